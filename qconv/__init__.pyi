@@ -1,0 +1,1 @@
+from .distance.bounds import Distance as Distance

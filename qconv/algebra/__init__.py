@@ -1,0 +1,1 @@
+"""Bit-packed GF(2) matrices, finite fields and polynomial matrices."""

@@ -1,0 +1,33 @@
+"""The one way that hot loops are compiled, and the processor instructions they need."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with numba on first use, and keep the machine code on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    """A helper that is pasted into the kernels that call it, to spare the reference counts of a call."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@intrinsic
+def popcount(_context: Any, word: Any) -> Any:
+    """The number of set bits of a uint64. For use inside kernels."""
+    return numba.int64(numba.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(_context: Any, word: Any) -> Any:
+    """The index of the lowest set bit of a uint64, or 64 if it is zero. For use inside kernels."""
+    zero_is_undefined = ir.Constant(ir.IntType(1), 0)
+    return numba.int64(numba.uint64), lambda _c, builder, _s, args: builder.cttz(args[0], zero_is_undefined)

@@ -1,0 +1,1 @@
+"""stim circuits for a finite block, and the noise applied to them."""

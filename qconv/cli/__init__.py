@@ -1,0 +1,1 @@
+"""The qconv command: argument parsing and printing only."""

@@ -1,0 +1,1 @@
+"""Code files, and circuits for qiskit."""

@@ -1,0 +1,1 @@
+"""Quantum convolutional codes, their finite blocks and logical operators."""

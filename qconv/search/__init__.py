@@ -1,0 +1,1 @@
+"""The search for good codes, and the catalogue of those found."""
