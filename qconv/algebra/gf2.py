@@ -37,49 +37,55 @@ def mask_of(index: int) -> np.uint64:
 
 
 @kernel
-def pivot(columns: Words, column: int, row: int) -> None:
-    """Add ``row`` to the other rows so that ``columns[column]`` becomes that row's unit vector."""
-    word, mask = row >> 6, mask_of(row)
-    columns[column, word] ^= mask
-    for other in range(len(columns)):
-        # Without a branch, which would be mispredicted half of the time.
-        chosen = np.uint64(0) - np.uint64(columns[other, word] & mask != 0)
-        for w in range(columns.shape[1]):
-            columns[other, w] ^= columns[column, w] & chosen
-    for w in range(columns.shape[1]):
-        columns[column, w] = 0
-    columns[column, word] = mask
+def pivot(planes: Words, column: int, row: int) -> None:
+    """Add ``row`` to the other rows so that ``column`` becomes that row's unit vector."""
+    word, shift = row >> 6, np.uint64(row & 63)
+    source = planes[word]
+    for w in range(len(planes)):
+        change, target = planes[w, column], planes[w]
+        if change and w != word:
+            for other in range(len(source)):
+                target[other] ^= change if (source[other] >> shift) & np.uint64(1) else np.uint64(0)
+    change = source[column] ^ mask_of(row)
+    for other in range(len(source)):
+        source[other] ^= change if (source[other] >> shift) & np.uint64(1) else np.uint64(0)
 
 
 @kernel
-def eliminate(columns: Words, order: Indices, rows: int) -> Indices:
-    """Gauss-Jordan elimination, in place, of a matrix stored as packed columns.
+def eliminate(planes: Words, order: Indices, rows: int) -> Indices:
+    """Gauss-Jordan elimination, in place, of a matrix from `to_planes`.
 
     Pivots are taken greedily from the columns in ``order`` and from the first ``rows`` rows; further rows and
     columns are carried along. Returns each row's pivot column, or -1 where it has none.
     """
-    pivots = np.full(rows, -1, dtype=np.int64)
-    unused = np.zeros(columns.shape[1], dtype=np.uint64)
+    pivots = np.empty(rows, dtype=np.int64)
+    unused = np.zeros(len(planes), dtype=np.uint64)
     for row in range(rows):
+        pivots[row] = -1
         unused[row >> 6] |= mask_of(row)
     for column in order:
         for w in range(len(unused)):
-            if columns[column, w] & unused[w]:
-                row = 64 * w + lowest_bit(columns[column, w] & unused[w])
-                pivot(columns, column, row)
+            if planes[w, column] & unused[w]:
+                row = 64 * w + lowest_bit(planes[w, column] & unused[w])
+                pivot(planes, column, row)
                 unused[w] ^= mask_of(row)
                 pivots[row] = column
                 break
     return pivots
 
 
+def to_planes(matrix: Bits) -> Words:
+    """Packed columns as an array (word, column), in which loops over the columns vectorise."""
+    return np.ascontiguousarray(pack(matrix.T).T)
+
+
 def row_reduce(matrix: ArrayLike) -> tuple[Bits, Indices]:
     """The reduced row echelon form without its zero rows, and its pivot columns in rising order."""
     matrix = np.asarray(matrix, dtype=np.uint8)
-    columns = pack(matrix.T)
-    pivots = eliminate(columns, np.arange(matrix.shape[1]), len(matrix))
+    planes = to_planes(matrix)
+    pivots = eliminate(planes, np.arange(matrix.shape[1]), len(matrix))
     rows = np.argsort(pivots)[np.count_nonzero(pivots < 0) :]
-    return unpack(columns, len(matrix)).T[rows], pivots[rows]
+    return unpack(planes.T, len(matrix)).T[rows], pivots[rows]
 
 
 def rank(matrix: ArrayLike) -> int:

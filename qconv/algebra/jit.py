@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,3 +33,18 @@ def lowest_bit(_context: Any, word: Any) -> Any:
     """The index of the lowest set bit of a uint64, or 64 if it is zero. For use inside kernels."""
     zero_is_undefined = ir.Constant(ir.IntType(1), 0)
     return numba.int64(numba.uint64), lambda _c, builder, _s, args: builder.cttz(args[0], zero_is_undefined)
+
+
+@inline
+def random_word(state: NDArray[np.uint64]) -> np.uint64:
+    """The next output of SplitMix64, whose whole state is ``state[0]``."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    word = state[0]
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def random_below(state: NDArray[np.uint64], bound: int) -> np.int64:
+    return np.int64(((random_word(state) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))

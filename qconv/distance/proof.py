@@ -1,0 +1,159 @@
+"""The lightest word that binary checks allow, with proof."""
+
+import itertools
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from ..algebra.band import window_matrix
+from ..algebra.gf2 import Bits
+from ..budget import Budget
+from .bounds import Distance
+from .information_sets import InformationSetWalk
+from .words import WordFinder
+
+Progress = Callable[[int, int], None]
+
+# The checks that a word can meet are held as a dense matrix.
+MAX_WINDOW_ENTRIES = 1 << 29
+_FIRST_STEPS = 12
+_PAUSES_A_STEP = 4
+
+
+def lightest_word(
+    checks: Bits,
+    *,
+    logicals: Bits | None = None,
+    period: int | None = None,
+    seconds: float | None = None,
+    count: bool = False,
+    seed: int = 0,
+    progress: Progress | None = None,
+    enough: int = 0,
+) -> Distance[Bits]:
+    """The least weight of a non-zero finite word x with ``sum_i checks[i] @ x[t + i] = 0`` for every t.
+
+    Weights are excluded one by one, by meeting in the middle, while random information sets look for a
+    witness. If the time runs out or Ctrl-C comes, the answer is the bounds so far.
+
+    Args:
+        checks: An array (memory + 1, r, n). With memory 0 this is a finite block of length n.
+        logicals: An array (any, k, n), read like the checks. Only words that flip one of these count.
+        period: For a finite block that a cyclic shift by this many positions maps to itself, logicals too.
+        seconds: The time budget.
+        count: Whether to count the lightest words.
+        seed: For the information sets. It can change the witness, never an exact distance.
+        progress: Called with the lower and the upper bound when either moves.
+        enough: Stop at a word of this weight or less.
+
+    Returns:
+        A distance whose witness is an array (frames, n).
+    """
+    proof = _Proof(np.asarray(checks, dtype=np.uint8), logicals, period, seed, progress, enough)
+    budget = Budget(seconds)
+    try:
+        lightest = proof.run(budget, count)
+    except KeyboardInterrupt:
+        return Distance(proof.lower, proof.upper, proof.witness, interrupted=True)
+    return Distance(proof.lower, proof.upper, proof.witness, lightest)
+
+
+class _Proof:
+    def __init__(
+        self,
+        checks: Bits,
+        logicals: Bits | None,
+        period: int | None,
+        seed: int,
+        progress: Progress | None,
+        enough: int,
+    ) -> None:
+        self._checks, self._logicals, self._seed = checks, logicals, seed
+        self._progress, self._enough = progress, enough
+        self._memory, self._n = len(checks) - 1, checks.shape[2]
+        self._walks = self._start_walks()
+        self._finder = WordFinder(checks, logicals, period)
+        self.lower = 2 if self._finder.even else 1
+        self.witness = self._trim(self._walks[0].word)
+        self._turns = itertools.cycle(self._walks)
+        self._pauses = 0
+
+    @property
+    def upper(self) -> int:
+        return int(np.count_nonzero(self.witness))
+
+    def run(self, budget: Budget, count: bool) -> int | None:
+        for _ in self._walks:
+            self._walk(_FIRST_STEPS)
+        while self._wants(count) and not budget.spent:
+            self._report()
+            if not self._fits(self._memory * (self.lower + 1) // 2 + self._memory + 1):
+                break
+            total = Fraction()
+            for words in self._finder.words(self.lower):
+                total += self._finder.how_many(words)
+                if len(words) and self.lower < self.upper:
+                    self._take(words[0] if self._memory else words[0] % self._n)
+                self._pauses += 1
+                if self._pauses % _PAUSES_A_STEP == 0:
+                    self._walk(1)
+                if budget.spent or not self._wants(count):
+                    return None
+            if total:
+                return int(total)
+            self.lower += 2 if self._finder.even else 1
+        return None
+
+    def _wants(self, count: bool) -> bool:
+        return self.upper > self._enough and (count or self.lower < self.upper)
+
+    def _start_walks(self) -> list[InformationSetWalk]:
+        """Walks in the shortest window that holds a word, and in some longer ones."""
+        logical_memory = 0 if self._logicals is None else len(self._logicals) - 1
+        # A minimal basis of the words has degrees that add up to no more than those of the checks.
+        longest = self._memory * self._checks.shape[1] + 1
+        walks: list[InformationSetWalk] = []
+        frames = 1
+        while len(walks) < (4 if self._memory else 1) and (walks or frames <= 2 * longest):
+            if not self._fits(frames + logical_memory):
+                if walks:
+                    break
+                raise ValueError(
+                    f"The code is too large for a distance: its checks on {frames} frames have more than "
+                    f"{MAX_WINDOW_ENTRIES:,} entries."
+                )
+            logicals = None if self._logicals is None else window_matrix(self._logicals, frames, closed=True)
+            walk = InformationSetWalk(window_matrix(self._checks, frames, closed=True), logicals, self._seed)
+            walk.run(1, 0)
+            if walk.word.any():
+                walks.append(walk)
+            frames += 1 + frames // 4
+        if not walks:
+            raise ValueError("There is no distance: the checks allow no word that counts.")
+        return walks
+
+    def _fits(self, frames: int) -> bool:
+        return (frames + self._memory) * self._checks.shape[1] * frames * self._n <= MAX_WINDOW_ENTRIES
+
+    def _walk(self, steps: int) -> None:
+        if self.upper > max(self.lower, self._enough):
+            walk = next(self._turns)
+            walk.run(steps, max(self.lower, self._enough))
+            if np.count_nonzero(walk.word) < self.upper:
+                self._take(np.flatnonzero(walk.word))
+
+    def _take(self, positions: np.ndarray) -> None:
+        word = np.zeros((positions.max() // self._n + 1) * self._n, dtype=np.uint8)
+        word[positions] = 1
+        self.witness = self._trim(word)
+        self._report()
+
+    def _trim(self, word: Bits) -> Bits:
+        frames = word.reshape(-1, self._n)
+        used = np.flatnonzero(frames.any(axis=1))
+        return frames[used[0] : used[-1] + 1].copy()
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            self._progress(self.lower, self.upper)
