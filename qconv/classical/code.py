@@ -1,0 +1,237 @@
+"""Convolutional codes over GF(q)."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra import linear, polymatrix
+from ..algebra.fields import Field, FieldLike, Symbols, field_of
+from ..distance.bounds import Distance
+from .patterns import PatternLike, check_size, design_hints, pattern_matrix
+from .units import UnitLike, UnitScheme, check_length, read_only
+
+if TYPE_CHECKING:
+    import galois
+
+
+class ConvolutionalCode:
+    """The code of all words u(z) G(z), together with its encoder G(z).
+
+    ``coefficients`` is G(z) as a galois array ``(degree + 1, k, n)``, lowest power first, or as plain integers
+    with ``field``. Degree, memory, control matrix and distances belong to the code, whatever its encoder.
+
+    >>> code = ConvolutionalCode([[[1, 1]], [[1, 0]], [[1, 1]]], field=2)
+    >>> code.n, code.k, code.degree, code.is_catastrophic
+    (2, 1, 2, False)
+    """
+
+    def __init__(self, coefficients: ArrayLike, *, field: "FieldLike | None" = None) -> None:
+        gf = field_of(coefficients, field)
+        g = gf.array(coefficients, what="The generator")
+        if g.ndim != 3 or g.size == 0:
+            raise ValueError(f"A generator is an array of shape (degree + 1, k, n), not {g.shape}.")
+        check_length(g.shape[2])
+        check_size(*g.shape)
+        self._setup(polymatrix.trim(g), None, gf)
+
+    def _setup(self, pattern: Symbols, unit: UnitScheme | None, field: Field) -> None:
+        # G = P U. All polynomial algebra is done on the sparse P, and carried over by U or V. Without a unit, P is G.
+        self._pattern, self._unit, self._field = pattern, unit, field
+        rank = polymatrix.rank(pattern, field)
+        if rank < self.k:
+            raise ValueError(f"G(z) has rank {rank} but {self.k} rows. Drop or change the dependent rows.")
+
+    @classmethod
+    def from_unit(
+        cls,
+        unit: UnitLike,
+        pattern: PatternLike,
+        *,
+        blocks: int | None = None,
+        rows: Sequence[int] | None = None,
+        field: "FieldLike | None" = None,
+    ) -> "ConvolutionalCode":
+        """G(z) = E_0 + E_1 z + ..., where ``pattern`` names the rows or blocks of the unit in each E_i.
+
+        ``rows`` reorders the unit first; ``blocks`` is the number of equal blocks it is then cut into.
+
+        >>> ConvolutionalCode.from_unit(UnitScheme.fourier(3, field=7), "[e0, e1] + [e1, -e2] z")
+        <ConvolutionalCode (3, 2, 2; 1) over GF(7)>
+        """
+        scheme = UnitScheme(unit, field=field).reordered(rows)
+        return cls._from_pattern(
+            pattern_matrix(pattern, scheme.n, scheme.field, blocks), scheme, scheme.field
+        )
+
+    @classmethod
+    def _from_pattern(cls, pattern: Symbols, unit: UnitScheme | None, field: Field) -> "ConvolutionalCode":
+        code = cls.__new__(cls)
+        code._setup(pattern, unit, field)
+        return code
+
+    @property
+    def n(self) -> int:
+        return self._pattern.shape[2]
+
+    @property
+    def k(self) -> int:
+        return self._pattern.shape[1]
+
+    @property
+    def field(self) -> Field:
+        return self._field
+
+    @property
+    def field_order(self) -> int:
+        return self._field.order
+
+    @property
+    def unit(self) -> UnitScheme | None:
+        """The unit scheme that the code was built from, with its rows in the order used."""
+        return self._unit
+
+    @property
+    def coefficients(self) -> Symbols:
+        """G(z) as plain integers, ``(degree + 1, k, n)``."""
+        return read_only(self._g)
+
+    @property
+    def checks(self) -> Symbols:
+        """S(z) as plain integers, ``(m + 1, n - k, n)``: x is a word when all ``sum_i S[i] @ x[t + i]`` are 0."""
+        return read_only(self._s)
+
+    @property
+    def generator(self) -> "galois.FieldArray":
+        """G(z), ``(degree + 1, k, n)``."""
+        return self._field.galois_array(self._g)
+
+    @property
+    def control_matrix(self) -> "galois.FieldArray":
+        """A minimal basic H(z) with G H = 0, ``(m + 1, n, n - k)``. The words are the x with x H = 0."""
+        return self._field.galois_array(self._h)
+
+    @property
+    def right_inverse(self) -> "galois.FieldArray":
+        """A polynomial K(z) with G K = I, ``(degree + 1, n, k)``. Refused, with the reason, if there is none."""
+        return self._field.galois_array(self._k)
+
+    @cached_property
+    def _g(self) -> Symbols:
+        return (
+            self._pattern if self._unit is None else linear.matmul(self._pattern, self._unit.u, self._field)
+        )
+
+    def _times_v(self, columns: Symbols) -> Symbols:
+        return columns if self._unit is None else polymatrix.product(self._unit.v[None], columns, self._field)
+
+    @cached_property
+    def _kernel(self) -> Symbols:
+        return polymatrix.null_space(self._pattern, self._field)
+
+    @cached_property
+    def _h(self) -> Symbols:
+        return self._times_v(polymatrix.transpose(self._kernel))
+
+    @cached_property
+    def _s(self) -> Symbols:
+        return np.ascontiguousarray(polymatrix.reverse_rows(polymatrix.transpose(self._h)))
+
+    @cached_property
+    def _k(self) -> Symbols:
+        inverse = polymatrix.right_inverse(self._pattern, self._field)
+        if inverse is None:
+            raise ValueError(
+                f"G(z) has no polynomial right inverse: its minors share the factor {self.common_factor}. "
+                "Use the minimal encoder of the same code."
+            )
+        return self._times_v(inverse)
+
+    @cached_property
+    def _minors_gcd(self) -> Symbols:
+        return polymatrix.minors_gcd(self._pattern, self._field)
+
+    @property
+    def common_factor(self) -> str:
+        """The gcd of the k x k minors of G(z), such as ``1 + z``. It is 1 when G has a right inverse."""
+        return polymatrix.format_polynomial(self._minors_gcd)
+
+    @property
+    def is_catastrophic(self) -> bool:
+        """Whether an endless input can give a finite word: the common factor is no power of z."""
+        return bool(np.count_nonzero(self._minors_gcd) > 1)
+
+    @property
+    def hints(self) -> list[str]:
+        """The paper's design principles that the pattern breaks. They are advice; ``is_catastrophic`` decides."""
+        return [] if self._unit is None else design_hints(self._pattern)
+
+    @property
+    def degree(self) -> int:
+        """The least sum of row degrees of any encoder of the code."""
+        return int(polymatrix.row_degrees(self._kernel).sum())
+
+    @property
+    def memory(self) -> int:
+        """The largest row degree of a minimal encoder."""
+        return len(self.minimal()._pattern) - 1
+
+    def minimal(self) -> "ConvolutionalCode":
+        """The same code with a minimal basic encoder: this one, if it is such."""
+        return self if polymatrix.row_degrees(self._pattern).sum() == self.degree else self._minimal
+
+    @cached_property
+    def _minimal(self) -> "ConvolutionalCode":
+        return self._from_pattern(polymatrix.null_space(self._kernel, self._field), self._unit, self._field)
+
+    def dual(self) -> "ConvolutionalCode":
+        """The sequences orthogonal to every word; its generator is H(1/z)^T, that is, the checks."""
+        if self.k == self.n:
+            raise ValueError("A code of rate 1 has only the zero word in its dual.")
+        unit = self._unit and UnitScheme._from_pair(self._unit.v.T, self._unit.u.T, self._field)
+        return self._from_pattern(polymatrix.reverse_rows(self._kernel), unit, self._field)
+
+    @property
+    def is_dual_containing(self) -> bool:
+        """Whether S(z) H(z) = 0, so that every check is a word."""
+        return not polymatrix.product(self._s, self._h, self._field).any()
+
+    @property
+    def is_self_dual(self) -> bool:
+        """Whether n = 2k and G(z) G(1/z)^T = 0."""
+        adjoint = polymatrix.transpose(self._g[::-1])
+        return self.n == 2 * self.k and not polymatrix.product(self._g, adjoint, self._field).any()
+
+    @property
+    def singleton_bound(self) -> int:
+        """The generalised Singleton bound on the free distance (Rosenthal and Smarandache)."""
+        return (self.n - self.k) * (self.degree // self.k + 1) + self.degree + 1
+
+    def free_distance(
+        self,
+        *,
+        seconds: float | None = None,
+        count: bool = False,
+        seed: int = 0,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Distance[Symbols]:
+        """The least weight of a non-zero word."""
+        from ..distance.proof import lightest_word
+
+        return lightest_word(np.array(self._s), seconds=seconds, count=count, seed=seed, progress=progress)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal codes have the same field and the same G(z)."""
+        same_field = isinstance(other, ConvolutionalCode) and self._field == other._field
+        return same_field and np.array_equal(self._g, other._g)  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash((self._field, self._g.shape, self._g.tobytes()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_pattern": self._pattern, "_unit": self._unit, "_field": self._field}
+
+    def __repr__(self) -> str:
+        return f"<ConvolutionalCode ({self.n}, {self.k}, {self.degree}; {self.memory}) over {self._field}>"
