@@ -1,15 +1,34 @@
 """The one way that hot loops are compiled, and the processor instructions they need."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _CompileNotice(event.Listener):
+    """Logs once, when a kernel is first found missing from the cache."""
+
+    given = False
+
+    def on_start(self, compile_event: Any) -> None:
+        if not self.given and compile_event.data["dispatcher"].py_func.__module__.startswith("qconv."):
+            self.given = True
+            logging.getLogger("qconv.compiling").info("Compiling fast routines; later runs reuse them.")
+
+    def on_end(self, compile_event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def kernel(function: Function) -> Function:

@@ -1,8 +1,16 @@
-"""The entry point: it gathers the commands and turns bad input into a short refusal."""
+"""The entry point: it gathers the commands and turns bad input into a short refusal.
 
+Command modules import the library inside their functions, so that ``--help`` stays quick.
+"""
+
+import os
 import sys
+import warnings
 
 import typer
+
+from . import codes, distances
+from .output import announce_compiling, note
 
 app = typer.Typer(
     help="Quantum convolutional codes from unit schemes.",
@@ -10,11 +18,34 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(codes.elements)
+app.command()(codes.build)
+app.command()(codes.info)
+app.command()(distances.distance)
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"Note: {message}")
+            return app(args=arguments or ["--help"], prog_name="qconv", standalone_mode=False) or 0
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wants. Python's last flush must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except typer.TyperException as error:
+        note(f"qconv: {error.format_message()} See --help.")
+        return 2
+    except OSError as error:
+        note(f"qconv: {error.filename}: {error.strerror}." if error.filename else f"qconv: {error}")
+    except ValueError as error:
+        note(f"qconv: {error}")
+    except MemoryError:
+        note("qconv: The job ran out of memory; try fewer frames or workers.")
+    return 1
 
 
 def main() -> None:
-    try:
-        app()
-    except (ValueError, OSError) as error:
-        print(f"qconv: {error}", file=sys.stderr)
-        sys.exit(1)
+    announce_compiling()
+    sys.exit(run(sys.argv[1:]))

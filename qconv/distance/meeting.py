@@ -91,7 +91,13 @@ def _join(front: Halves, i: int, back: Halves, j: int, taps: Taps, word: Indices
 
 @kernel
 def _probe(
-    table: Halves, index: _Index, stream: Halves, streams_back: bool, taps: Taps, resume: Indices, out: Indices
+    table: Halves,
+    index: _Index,
+    stream: Halves,
+    streams_back: bool,
+    taps: Taps,
+    resume: Indices,
+    out: Indices,
 ) -> int:
     """Write words to ``out`` until it is full. ``resume`` holds the next half and the next table entry."""
     present, heads, links, shift = index

@@ -1,0 +1,65 @@
+"""The one reader of stim's detector error models."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import stim
+from numpy.typing import NDArray
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorModel:
+    """Independent faults. Row f of ``detectors`` and of ``observables`` holds what fault f flips."""
+
+    probabilities: NDArray[np.float64]
+    detectors: sparse.csr_array
+    observables: sparse.csr_array
+
+    @classmethod
+    def from_dem(cls, dem: stim.DetectorErrorModel) -> "ErrorModel":
+        """The parts of a decomposed fault are added up, and faults with the very same effect are merged."""
+        merged: dict[tuple[int, ...], float] = {}
+        split = dem.num_detectors
+        # stim's text is read several times faster than its objects, and keeps every digit.
+        for line in str(dem.without_tags().flattened()).splitlines():
+            if line.startswith("error("):
+                head, *targets = line.split()
+                flips: set[int] = set()
+                for target in targets:
+                    if target != "^":
+                        flips ^= {int(target[1:]) + (split if target[0] == "L" else 0)}
+                key, p = tuple(sorted(flips)), float(head[6:-1])
+                if key and p:
+                    merged[key] = either(p, merged.get(key, 0.0))
+        starts = np.cumsum([0, *map(len, merged)])
+        flipped = np.fromiter((index for key in merged for index in key), dtype=np.int64, count=starts[-1])
+        shape = (len(merged), split + dem.num_observables)
+        effects = sparse.csr_array((np.ones(len(flipped), dtype=np.uint8), flipped, starts), shape=shape)
+        return cls(np.array(list(merged.values()), dtype=np.float64), effects[:, :split], effects[:, split:])
+
+    @classmethod
+    def from_circuit(cls, circuit: stim.Circuit) -> "ErrorModel":
+        return cls.from_dem(undecomposed_dem(circuit))
+
+    @property
+    def num_faults(self) -> int:
+        return len(self.probabilities)
+
+    @property
+    def num_detectors(self) -> int:
+        return int(self.detectors.shape[1])
+
+    @property
+    def num_observables(self) -> int:
+        return int(self.observables.shape[1])
+
+
+def either(p: float, q: float) -> float:
+    """The probability that exactly one of two independent faults happens."""
+    return p * (1 - q) + q * (1 - p)
+
+
+def undecomposed_dem(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+    """Faults of these codes flip many detectors and do not split into the edges of a matching graph."""
+    return circuit.detector_error_model(decompose_errors=False, approximate_disjoint_errors=True)

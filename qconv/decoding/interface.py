@@ -1,0 +1,112 @@
+"""What every decoder of error models shares."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import sinter
+import stim
+from numpy.typing import NDArray
+
+from ..algebra.gf2 import Bits
+from ..circuits.error_model import ErrorModel
+
+# What became of a shot. A later value outranks an earlier one when a shot is decoded in parts.
+SOLVED, FALLBACK, FAILED = 0, 1, 2
+
+# From packed detection events to packed observable flips, and what became of each shot.
+Solver = Callable[[Bits], tuple[Bits, Bits]]
+
+
+class Decoded(NamedTuple):
+    """The outcome of decoding some shots.
+
+    Attributes:
+        observables: The predicted flips as an array (shots, bytes), bit-packed in little-endian order.
+        fallback: For each shot, whether the decoder's main method gave up and a simpler one answered.
+        failed: For each shot, whether no set of faults was found that explains it.
+    """
+
+    observables: Bits
+    fallback: NDArray[np.bool_]
+    failed: NDArray[np.bool_]
+
+
+class Decoder(sinter.Decoder):
+    """A choice of method and options. It is light and pickles; compiling it for a model does the work."""
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "CompiledDecoder":
+        return CompiledDecoder(ErrorModel.from_dem(dem), self._solver)
+
+    @abstractmethod
+    def _solver(self, model: ErrorModel) -> Solver:
+        """Prepare for a model whose faults all flip a detector and have probabilities in (0, 1/2]."""
+
+
+class CompiledDecoder(sinter.CompiledDecoder):
+    """A decoder for one error model.
+
+    Attributes:
+        shots: How many shots it has decoded.
+        fallbacks: How many of them its fallback answered.
+        failures: How many of them no faults explained.
+    """
+
+    def __init__(self, model: ErrorModel, prepare: Callable[[ErrorModel], Solver]) -> None:
+        # A fault more likely than not is taken as given, and its absence becomes the fault.
+        given = model.probabilities > 0.5
+        self._given_detectors, self._given_observables = (
+            np.packbits(matrix[given].astype(np.int64).sum(axis=0) % 2, bitorder="little")
+            for matrix in (model.detectors, model.observables)
+        )
+        self._detector_mask = np.packbits(np.ones(model.num_detectors, dtype=np.uint8), bitorder="little")
+        p = np.minimum(model.probabilities, 1 - model.probabilities)
+        kept = (p > 0) & (np.diff(model.detectors.indptr) > 0)
+        self._solve = prepare(ErrorModel(p[kept], model.detectors[kept], model.observables[kept]))
+        self.shots = self.fallbacks = self.failures = 0
+
+    def decode(self, detection_events: Bits) -> Decoded:
+        """Decode an array (shots, bytes) that is bit-packed in little-endian order, as stim samples it."""
+        events = np.asarray(detection_events)
+        if events.dtype != np.uint8 or events.ndim != 2 or events.shape[1] != len(self._detector_mask):
+            raise ValueError(
+                f"Detection events must be bit-packed uint8 of shape (shots, {len(self._detector_mask)}), "
+                f"not {events.dtype} of shape {events.shape}; sample with bit_packed=True."
+            )
+        flips, outcomes = self._solve(
+            np.ascontiguousarray((events & self._detector_mask) ^ self._given_detectors)
+        )
+        decoded = Decoded(flips ^ self._given_observables, outcomes == FALLBACK, outcomes == FAILED)
+        self.shots += len(events)
+        self.fallbacks += int(decoded.fallback.sum())
+        self.failures += int(decoded.failed.sum())
+        return decoded
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
+        return self.decode(bit_packed_detection_event_data).observables
+
+
+def shot_by_shot(model: ErrorModel, find_faults: Callable[[Bits], Bits]) -> Solver:
+    """A solver from a function that maps one syndrome to a vector of faults. Its answer is verified."""
+    detectors, observables = model.detectors.T.tocsr(), model.observables.T.tocsr()
+
+    def solve(events: Bits) -> tuple[Bits, Bits]:
+        flips = np.zeros((len(events), (model.num_observables + 7) // 8), dtype=np.uint8)
+        outcomes = np.full(len(events), SOLVED, dtype=np.uint8)
+        for shot in np.flatnonzero(events.any(axis=1)):
+            syndrome = np.unpackbits(events[shot], count=model.num_detectors, bitorder="little")
+            faults = find_faults(syndrome) if model.num_faults else np.zeros(0, dtype=np.uint8)
+            if np.array_equal(detectors @ faults & 1, syndrome):
+                flips[shot] = np.packbits(observables @ faults & 1, bitorder="little")
+            else:
+                outcomes[shot] = FAILED
+        return flips, outcomes
+
+    return solve
+
+
+def require_at_least(least: int, **options: int) -> None:
+    for name, value in options.items():
+        if not isinstance(value, int | np.integer) or value < least:
+            raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")

@@ -1,0 +1,82 @@
+"""Code files: JSON with a format version, the stabilizers, and the recipe where there is one."""
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..files import read_text, write_file
+from ..quantum.code import QuantumConvolutionalCode, Recipe
+
+FORMAT, VERSION = "qconv-code", 1
+
+
+def save_code(code: QuantumConvolutionalCode, path: str | os.PathLike[str]) -> None:
+    """Write a code file, which `load_code` reads."""
+    if not isinstance(code, QuantumConvolutionalCode):
+        raise ValueError(f"A code file holds a QuantumConvolutionalCode, not a {type(code).__name__}.")
+    fields = {"format": FORMAT, "version": VERSION, "n": code.n, "k": code.k}
+    lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in fields.items()]
+    if code.recipe is not None:
+        lines.append(f'  "recipe": {json.dumps(asdict(code.recipe))},')
+    stabilizers = ",\n".join(f'    "{text}"' for text in code.stabilizers or ["I" * code.n])
+    write_file(path, "\n".join(["{", *lines, '  "stabilizers": [', stabilizers, "  ]", "}\n"]))
+
+
+def read_code_file(path: Path) -> QuantumConvolutionalCode:
+    text = read_text(path)
+    try:
+        return _from_fields(json.loads(text, object_pairs_hook=_without_repeats), path.stem)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+    except RecursionError:
+        raise ValueError(f"{path} is nested too deeply to be a code file.") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise ValueError(f'"{key}" is given twice; remove one.')
+        fields[key] = value
+    return fields
+
+
+def _from_fields(fields: Any, name: str) -> QuantumConvolutionalCode:
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise ValueError(
+            f'This is no code file, since it lacks "format": "{FORMAT}"; `qconv build` writes one.'
+        )
+    if fields.get("version") != VERSION:
+        raise ValueError(
+            f"The format version is {fields.get('version')!r}, and this qconv reads version {VERSION}; "
+            "upgrade qconv if the file is newer."
+        )
+    stabilizers = fields.get("stabilizers")
+    if not isinstance(stabilizers, list) or not all(isinstance(text, str) for text in stabilizers):
+        raise ValueError('"stabilizers" must be a list of strings like "XXX XZY".')
+    checks = QuantumConvolutionalCode.from_stabilizers(stabilizers).checks
+    code = QuantumConvolutionalCode(checks, name=name, recipe=_recipe(fields.get("recipe")))
+    for key in ("n", "k"):
+        if key in fields and fields[key] != getattr(code, key):
+            raise ValueError(
+                f'"{key}" is {fields[key]!r} but the stabilizers give {getattr(code, key)}; correct or remove it.'
+            )
+    return code
+
+
+def _recipe(fields: Any) -> Recipe | None:
+    match fields:
+        case None:
+            return None
+        case {"group": str(group), "element": str(element), "blocks": int(blocks)}:
+            rows, keep = fields.get("rows"), fields.get("keep")
+            rows_fit = rows is None or (isinstance(rows, list) and all(isinstance(row, int) for row in rows))
+            if rows_fit and isinstance(keep, int | None):
+                return Recipe(group, element, blocks, None if rows is None else tuple(rows), keep)
+    raise ValueError(
+        '"recipe" must hold group and element as text, and blocks, rows and keep as whole numbers.'
+    )

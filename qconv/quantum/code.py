@@ -1,0 +1,168 @@
+"""Quantum convolutional codes."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..algebra import gf2, polymatrix
+from ..algebra.gf2 import Bits
+from . import paulis
+from .block import BlockCode, check_block_size, tail_biting
+from .stabilizer_code import StabilizerCode, frozen
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The arguments of `quantum_code` that built a code, with the element as text."""
+
+    group: str
+    element: str
+    blocks: int
+    rows: tuple[int, ...] | None = None
+    keep: int | None = None
+
+
+class QuantumConvolutionalCode(StabilizerCode):
+    """The stabilizer code of some generators and all their shifts by whole frames.
+
+    Args:
+        checks: An array (memory + 1, generators, 2n) of bits. A generator that starts in frame t acts by
+            ``checks[i]`` on frame t + i: by X where the first n bits are set, and by Z where the last n are.
+        name: A label for tables and plots. Like the next two, it takes no part in comparisons.
+        recipe: How the code was built.
+        weak_rings: For numbers of frames on which a ring is known to have less than the code's distance, the
+            weight of a logical operator of that ring.
+
+    >>> code = QuantumConvolutionalCode.from_stabilizers(["XXX XZY", "ZZZ ZYX"])
+    >>> code.n, code.k, code.distance().upper
+    (3, 1, 3)
+    """
+
+    name: str | None
+    recipe: Recipe | None
+    weak_rings: Mapping[int, int]
+
+    def __init__(
+        self,
+        checks: ArrayLike,
+        *,
+        name: str | None = None,
+        recipe: Recipe | None = None,
+        weak_rings: Mapping[int, int] | None = None,
+    ) -> None:
+        taps = _as_taps(checks, "checks")
+        if taps.shape[2] % 2:
+            raise ValueError(f"checks must have an X and a Z half, but has {taps.shape[2]} columns.")
+        taps = taps[: 1 + np.flatnonzero(taps.any(axis=(1, 2))).max(initial=0)]
+        check_block_size(taps.shape[2] // 2 * len(taps), taps.shape[1], "A generator spans")
+        _require_commuting(taps)
+        self.__dict__.update(checks=frozen(taps), name=name, recipe=recipe, weak_rings=dict(weak_rings or {}))
+
+    @classmethod
+    def css(
+        cls,
+        x_checks: ArrayLike,
+        z_checks: ArrayLike,
+        *,
+        name: str | None = None,
+        recipe: Recipe | None = None,
+    ) -> "QuantumConvolutionalCode":
+        """The code with these X and Z checks, each an array (memory + 1, generators, n) of bits."""
+        x, z = _as_taps(x_checks, "x_checks"), _as_taps(z_checks, "z_checks")
+        if x.shape[2] != z.shape[2]:
+            raise ValueError(f"x_checks has {x.shape[2]} qubits a frame but z_checks has {z.shape[2]}.")
+        return cls(_stack([paulis.of_one_type(x, "X"), paulis.of_one_type(z, "Z")]), name=name, recipe=recipe)
+
+    @classmethod
+    def from_stabilizers(
+        cls, stabilizers: Iterable[str], *, name: str | None = None
+    ) -> "QuantumConvolutionalCode":
+        """The code with these generators, each written as its frames, like ``"XXX XZY"``."""
+        if isinstance(stabilizers, str):
+            raise ValueError("stabilizers must be a list of strings, one for each generator, not one string.")
+        generators = [paulis.from_text(text)[:, None] for text in stabilizers]
+        if not generators:
+            raise ValueError("There are no stabilizers; give at least one.")
+        for index, generator in enumerate(generators):
+            if generator.shape[2] != generators[0].shape[2]:
+                raise ValueError(
+                    f"Stabilizer {index} has {generator.shape[2] // 2} qubits a frame, "
+                    f"but stabilizer 0 has {generators[0].shape[2] // 2}."
+                )
+        check_block_size(
+            generators[0].shape[2] // 2 * max(map(len, generators)), len(generators), "A generator spans"
+        )
+        return cls(_stack(generators), name=name)
+
+    @property
+    def k(self) -> int:
+        """The number of logical qubits a frame."""
+        return self._logical_taps().shape[1] - self.n
+
+    @property
+    def memory(self) -> int:
+        """The number of frames that the longest generator spans, less one."""
+        return len(self.checks) - 1
+
+    @property
+    def stabilizers(self) -> list[str]:
+        """The generators that start in frame 0, as text."""
+        rows = self.checks.transpose(1, 0, 2)
+        return [paulis.to_text(row[: 1 + np.flatnonzero(row.any(axis=1)).max(initial=0)]) for row in rows]
+
+    def block(self, frames: int, *, boundary: str = "tail-biting") -> BlockCode:
+        """The finite code on some frames. In a tail-biting block they form a ring."""
+        if not isinstance(frames, int | np.integer) or frames < 1:
+            raise ValueError(f"frames must be a whole number, 1 or more, not {frames!r}.")
+        if boundary != "tail-biting":
+            raise ValueError(f"Unknown boundary {boundary!r}; use tail-biting.")
+        if frames in self.weak_rings:
+            warnings.warn(
+                f"On a ring of {frames} frames the distance of {self.name or 'this code'} drops to "
+                f"{self.weak_rings[frames]} or less; no drop is known for "
+                f"{min(set(range(frames, max(self.weak_rings) + 2)) - set(self.weak_rings))} frames.",
+                stacklevel=2,
+            )
+        return tail_biting(self.checks, int(frames))
+
+    def __repr__(self) -> str:
+        return f"qconv.QuantumConvolutionalCode.from_stabilizers({self.stabilizers!r})"
+
+    def _logical_taps(self) -> Bits:
+        return self._normalizer
+
+    @cached_property
+    def _normalizer(self) -> Bits:
+        return frozen(polymatrix.null_space(paulis.swap_halves(self.checks)[::-1]))
+
+
+def _as_taps(value: ArrayLike, name: str) -> Bits:
+    array = np.asarray(value)
+    if array.ndim != 3 or not array.shape[0] or not array.shape[2]:
+        raise ValueError(f"{name} must be an array (memory + 1, generators, columns), not {array.shape}.")
+    if np.any(stray := (array != 0) & (array != 1)):
+        raise ValueError(f"{name} must hold only 0 and 1, but holds {array[stray][0]}.")
+    return array.astype(np.uint8)
+
+
+def _stack(parts: list[Bits]) -> Bits:
+    length = max(map(len, parts))
+    return np.concatenate([np.pad(part, [(0, length - len(part)), (0, 0), (0, 0)]) for part in parts], axis=1)
+
+
+def _require_commuting(taps: Bits) -> None:
+    rows = taps.transpose(1, 0, 2).reshape(taps.shape[1], taps.shape[0] * taps.shape[2])
+    swapped = paulis.swap_halves(taps).transpose(1, 0, 2).reshape(rows.shape)
+    for shift in range(len(taps)):
+        start = shift * taps.shape[2]
+        clashes = np.argwhere(gf2.multiply(rows[:, start:], swapped[:, : rows.shape[1] - start].T))
+        if len(clashes):
+            first, second = clashes[0]
+            raise ValueError(
+                f"Generators {first} and {second} (counted from 0) do not commute when the second is shifted "
+                f"by {shift} frame{'' if shift == 1 else 's'}."
+            )

@@ -1,0 +1,102 @@
+"""The distance of a stabilizer code, as a question about binary checks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..algebra.gf2 import Bits
+from ..budget import Budget
+from ..distance.bounds import Distance
+from ..distance.proof import Progress, lightest_word
+from . import paulis
+from .stabilizer_code import StabilizerCode
+
+
+@dataclass(frozen=True, eq=False)
+class QuantumDistance(Distance[str]):
+    """A `Distance` whose witness is a Pauli operator, written like a stabilizer.
+
+    Attributes:
+        x: For a CSS code, the distance of the X-type operators alone. The code's ``count`` is that of the
+            lightest X-type and Z-type operators together.
+        z: The same for the Z-type operators.
+        of_stabilizers: Whether the code has no logical qubits, so that the witness is a lightest stabilizer.
+    """
+
+    x: "QuantumDistance | None" = None
+    z: "QuantumDistance | None" = None
+    of_stabilizers: bool = False
+
+    def __str__(self) -> str:
+        note = "no logical qubits; the lightest stabilizer has weight " if self.of_stabilizers else ""
+        return note + super().__str__()
+
+
+def quantum_distance(
+    code: StabilizerCode,
+    basis: str | None,
+    seconds: float | None,
+    count: bool,
+    seed: int,
+    progress: Progress | None,
+) -> QuantumDistance:
+    if basis not in ("X", "Z", None):
+        raise ValueError(f"basis must be 'X', 'Z' or None, not {basis!r}.")
+    if basis and not code.is_css:
+        raise ValueError("The code is not CSS, so it has no X and Z distances of their own; leave out basis.")
+    budget = Budget(seconds)
+    # Without logical qubits every operator but the identity counts.
+    counted = code._logical_taps() if code.k else np.eye(2 * code.n, dtype=np.uint8)[None]
+
+    def search(letters: str, allowed: float) -> Distance[Bits]:
+        return lightest_word(
+            _flipped_by(code._taps, letters),
+            logicals=_flipped_by(counted, letters),
+            period=code._period and code._period * len(letters),
+            seconds=allowed,
+            count=count,
+            seed=seed,
+            progress=progress,
+        )
+
+    def as_paulis(found: Distance[Bits], letters: str) -> QuantumDistance:
+        chosen = found.witness.reshape(len(found.witness), code.n, len(letters))
+        x, z = (
+            np.bitwise_xor.reduce(chosen * np.isin(list(letters), part), axis=2)
+            for part in (["X", "Y"], ["Z", "Y"])
+        )
+        operator = np.hstack([x, z])
+        weight = int(paulis.support(operator).sum())
+        text = code._to_text(operator)
+        return QuantumDistance(
+            found.lower, weight, text, found.count, found.interrupted, of_stabilizers=not code.k
+        )
+
+    # A stabilizer state with generators of one type has no operator of the other.
+    types = [b for b in "XZ" if code.k or code._has_part(b).any()]
+    if basis or not code.is_css or len(types) == 1:
+        letters = basis or (types[0] if code.is_css else "XYZ")
+        return as_paulis(search(letters, budget.seconds_left), letters)
+    alike = np.array_equal(code.x_checks, code.z_checks)
+    x = search("X", budget.seconds_left / (1 if alike else 2))
+    z = x if alike else search("Z", 0 if x.interrupted else budget.seconds_left)
+    return _lesser(as_paulis(x, "X"), as_paulis(z, "Z"))
+
+
+def _flipped_by(operators: Bits, letters: str) -> Bits:
+    """For each qubit and each letter, a column of the operators that it anticommutes with.
+
+    Two letters on one qubit make the third, so a lightest set of columns is a lightest Pauli operator.
+    """
+    x, z = np.split(operators, 2, axis=2)
+    columns = np.stack([{"X": z, "Y": x ^ z, "Z": x}[letter] for letter in letters], axis=3)
+    flat = columns.reshape(*x.shape[:2], x.shape[2] * len(letters))
+    return flat[:, flat.any(axis=(0, 2))]
+
+
+def _lesser(x: QuantumDistance, z: QuantumDistance) -> QuantumDistance:
+    best = min(x, z, key=lambda part: part.upper)
+    counts = [part.count for part in (x, z) if part.lower <= best.upper]
+    count = None if None in counts else sum(filter(None, counts))
+    interrupted = x.interrupted or z.interrupted
+    return replace(best, lower=min(x.lower, z.lower), count=count, interrupted=interrupted, x=x, z=z)

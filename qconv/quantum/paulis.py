@@ -1,0 +1,55 @@
+"""Pauli operators as text and as bits.
+
+As bits, an operator on n qubits is 2n long: its X part, then its Z part. As text it is its frames with a
+space between them, qubit 0 leftmost.
+"""
+
+import numpy as np
+
+from ..algebra.gf2 import Bits
+
+_LETTERS = np.frombuffer(b"IXZY", dtype=np.uint8)
+
+
+def to_text(frames: Bits) -> str:
+    """An array (frames, 2n) as text.
+
+    >>> to_text(np.array([[1, 1, 0, 0], [0, 1, 1, 1]]))
+    'XX ZY'
+    """
+    x, z = np.split(frames, 2, axis=1)
+    return " ".join(frame.tobytes().decode() for frame in _LETTERS[x + 2 * z])
+
+
+def from_text(text: str) -> Bits:
+    """The inverse of `to_text`."""
+    frames = text.split()
+    if not frames:
+        raise ValueError("A stabilizer is empty; write it like 'XXX XZY'.")
+    if unknown := sorted(set("".join(frames)) - set("IXYZ")):
+        raise ValueError(f"A stabilizer holds {unknown[0]!r}; only I, X, Y, Z and spaces are allowed.")
+    if len(lengths := sorted({len(frame) for frame in frames})) > 1:
+        raise ValueError(f"A stabilizer has frames of {lengths[0]} and of {lengths[-1]} qubits.")
+    letters = np.frombuffer("".join(frames).encode(), dtype=np.uint8).reshape(len(frames), -1)
+    return np.hstack([np.isin(letters, list(b"XY")), np.isin(letters, list(b"ZY"))]).astype(np.uint8)
+
+
+def into_frames(operator: Bits, frame_size: int) -> Bits:
+    """An operator on a whole block as an array (frames, 2 frame_size)."""
+    return np.hstack([part.reshape(-1, frame_size) for part in np.split(operator, 2)])
+
+
+def swap_halves(operators: Bits) -> Bits:
+    """Exchange X and Z parts, so that a plain product with another operator tells if they anticommute."""
+    return np.roll(operators, operators.shape[-1] // 2, axis=-1)
+
+
+def support(operators: Bits) -> Bits:
+    x, z = np.split(operators, 2, axis=-1)
+    return x | z
+
+
+def of_one_type(bits: Bits, basis: str) -> Bits:
+    """The X-type or the Z-type operators on the given qubits."""
+    parts = [bits, np.zeros_like(bits)]
+    return np.concatenate(parts if basis == "X" else parts[::-1], axis=-1)
