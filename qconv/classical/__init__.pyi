@@ -1,4 +1,16 @@
+from .algebraic import AlgebraicDecoder as AlgebraicDecoder
+from .burst import BurstDecoder as BurstDecoder
 from .code import ConvolutionalCode as ConvolutionalCode
+from .encoding import ERASED as ERASED
+from .encoding import DecodingFailure as DecodingFailure
+from .families import block_code as block_code
+from .families import consecutive_code as consecutive_code
+from .families import design_code as design_code
+from .families import half_rate_code as half_rate_code
+from .families import hamming_extension as hamming_extension
+from .families import high_rate_code as high_rate_code
+from .families import low_rate_code as low_rate_code
 from .orthogonal import dual_containing_code as dual_containing_code
 from .orthogonal import self_dual_code as self_dual_code
 from .units import UnitScheme as UnitScheme
+from .viterbi import ViterbiDecoder as ViterbiDecoder

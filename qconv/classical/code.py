@@ -1,8 +1,8 @@
 """Convolutional codes over GF(q)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,15 @@ from numpy.typing import ArrayLike
 from ..algebra import linear, polymatrix
 from ..algebra.fields import Field, FieldLike, Symbols, field_of
 from ..distance.bounds import Distance
+from . import encoding
 from .patterns import PatternLike, check_size, design_hints, pattern_matrix
+from .polynomial_text import parse_matrix, parse_octal
 from .units import UnitLike, UnitScheme, check_length, read_only
 
 if TYPE_CHECKING:
     import galois
+
+Progress = Callable[[int, int], None]
 
 
 class ConvolutionalCode:
@@ -65,6 +69,16 @@ class ConvolutionalCode:
         return cls._from_pattern(
             pattern_matrix(pattern, scheme.n, scheme.field, blocks), scheme, scheme.field
         )
+
+    @classmethod
+    def from_text(cls, text: str, *, field: FieldLike = 2) -> "ConvolutionalCode":
+        """G(z) with commas between entries and semicolons between rows, such as ``z, 1, 0; 1, z^2, 1``."""
+        return cls(parse_matrix(text, Field.of(field)), field=field)
+
+    @classmethod
+    def from_octal(cls, taps: str, *, first: Literal["msb", "lsb"]) -> "ConvolutionalCode":
+        """A binary G(z) in octal, such as ``133, 171``; ``first`` says which bit is the coefficient of z^0."""
+        return cls(parse_octal(taps, first), field=2)
 
     @classmethod
     def _from_pattern(cls, pattern: Symbols, unit: UnitScheme | None, field: Field) -> "ConvolutionalCode":
@@ -215,12 +229,71 @@ class ConvolutionalCode:
         seconds: float | None = None,
         count: bool = False,
         seed: int = 0,
-        progress: Callable[[int, int], None] | None = None,
+        progress: Progress | None = None,
     ) -> Distance[Symbols]:
-        """The least weight of a non-zero word."""
-        from ..distance.proof import lightest_word
+        """The least weight of a non-zero word, as bounds that meet where it is proved.
 
-        return lightest_word(np.array(self._s), seconds=seconds, count=count, seed=seed, progress=progress)
+        The witness is a word ``(frames, n)`` of plain integers. ``count`` asks for the number of lightest words,
+        scalar multiples included. ``progress`` is called with the bounds. Without ``seconds``, a binary code is
+        searched to the end, and any other for a fixed amount of work. Ctrl-C gives the bounds so far.
+
+        >>> print(ConvolutionalCode.from_unit(UnitScheme.fourier(11), [[i] for i in range(11)]).free_distance())
+        121 (exact)
+        """
+        if self.field_order == 2:
+            from ..distance.proof import lightest_word
+
+            return lightest_word(
+                np.array(self._s), seconds=seconds, count=count, seed=seed, progress=progress
+            )
+        from . import distances
+
+        return distances.free_distance(self.minimal(), seconds, count, seed, progress)
+
+    def is_mds(self, *, seconds: float | None = None) -> bool:
+        """Whether the free distance is the generalised Singleton bound. Refused if its bounds leave that open."""
+        distance = self.free_distance(seconds=seconds)
+        if distance.lower < self.singleton_bound <= distance.upper:
+            raise ValueError(
+                f"Whether the code is MDS is open: its free distance is {distance}. Allow more seconds."
+            )
+        return distance.lower == self.singleton_bound
+
+    def column_distances(
+        self, terms: int, *, seconds: float | None = None, seed: int = 0, progress: Progress | None = None
+    ) -> list[Distance[Symbols]]:
+        """d_0, ..., d_(terms - 1): the least weight in frames 0 to j of a word whose frame 0 is not zero."""
+        from . import distances
+
+        return distances.column_distances(self.minimal(), terms, seconds, seed, progress)
+
+    def distance_by_support(
+        self, support: int, *, seconds: float | None = None, seed: int = 0, progress: Progress | None = None
+    ) -> Distance[Symbols]:
+        """The least weight of u(z) G(z) where u has at least ``support`` non-zero frames. It depends on G."""
+        from . import distances
+
+        return distances.distance_by_support(self, support, seconds, seed, progress)
+
+    def weight_spectrum(self, terms: int, *, seconds: float | None = None) -> dict[int, int]:
+        """For ``terms`` weights from the free distance, the number of paths from the zero state back to it.
+
+        They start in frame 0 of the minimal trellis and do not touch that state between. Multiples count.
+
+        >>> ConvolutionalCode.from_octal("133, 171", first="msb").weight_spectrum(5)
+        {10: 11, 11: 0, 12: 38, 13: 0, 14: 193}
+        """
+        from . import distances
+
+        return distances.weight_spectrum(self.minimal(), terms, seconds)
+
+    def encode(self, message: ArrayLike, *, boundary: encoding.Boundary = "terminated") -> Symbols:
+        """The word ``(frames, n)`` of a message ``(frames, k)``. A terminated one is deg G frames longer."""
+        return encoding.encode(self._g, self._field, message, boundary)
+
+    def encode_stream(self, chunks: Iterable[ArrayLike]) -> Iterator[Symbols]:
+        """Each chunk of a message, encoded as it comes; then the tail."""
+        return encoding.encode_stream(self._g, self._field, chunks)
 
     def __eq__(self, other: object) -> bool:
         """Equal codes have the same field and the same G(z)."""

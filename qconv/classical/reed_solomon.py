@@ -47,7 +47,9 @@ class PowerRows:
     def enclosing_code(self, rows: Indices) -> ReedSolomon:
         """The code of the shortest arithmetic sequence of exponents that covers those of ``rows``."""
         n, exponents = len(self.points), self.exponents[rows]
-        if self.cyclic:
+        if np.ptp(exponents) + 1 == len(rows) and self.points.all():
+            start, step, count = exponents.min(), 1, len(rows)
+        elif self.cyclic:
             steps = np.array([step for step in range(1, n // 2 + 1) if math.gcd(step, n) == 1])
             inverses = np.array([pow(int(step), -1, n) for step in steps])
             places = np.sort(np.outer(inverses, exponents) % n)

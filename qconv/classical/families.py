@@ -1,0 +1,162 @@
+"""The paper's named families, and codes designed to order.
+
+A family takes a length n, which stands for the Fourier matrix over ``field`` (by default the smallest that fits),
+or any unit. ``rows`` permutes the rows of the unit first.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.fields import Field, FieldLike
+from .algebraic import AlgebraicDecoder
+from .code import ConvolutionalCode
+from .units import UnitLike, UnitScheme, check_length
+
+Rows = Sequence[int] | None
+
+
+def _scheme(unit: "int | UnitLike", field: "FieldLike | None") -> UnitScheme:
+    if isinstance(unit, int | np.integer):
+        return UnitScheme.fourier(int(unit), field=field)
+    return UnitScheme(unit, field=field)
+
+
+def consecutive_code(
+    unit: "int | UnitLike",
+    k: int,
+    *,
+    memory: int | None = None,
+    rows: Rows = None,
+    field: "FieldLike | None" = None,
+) -> ConvolutionalCode:
+    """E_0 is the first k rows, E_1 the next k, and so on up to ``memory``; zero rows follow the last one.
+
+    By default all rows are used. For k >= n/2 this is the paper's code with t errors in every frame.
+
+    >>> consecutive_code(11, 7)
+    <ConvolutionalCode (11, 7, 4; 1) over GF(23)>
+    """
+    scheme = _scheme(unit, field)
+    if not 1 <= k <= scheme.n:
+        raise ValueError(f"The dimension k must be from 1 to the length {scheme.n}, not {k}.")
+    most = math.ceil(scheme.n / k) - 1
+    if memory is not None and not 0 <= memory <= most:
+        raise ValueError(
+            f"{scheme.n} rows taken {k} at a time allow a memory from 0 to {most}, not {memory}."
+        )
+    terms = range((most if memory is None else memory) + 1)
+    pattern = [[i if i < scheme.n else None for i in range(t * k, t * k + k)] for t in terms]
+    return ConvolutionalCode.from_unit(scheme, pattern, rows=rows)
+
+
+def low_rate_code(
+    unit: "int | UnitLike", *, rows: Rows = None, field: "FieldLike | None" = None
+) -> ConvolutionalCode:
+    """G(z) = e_0 + e_1 z + ... + e_(n-1) z^(n-1). Over a Fourier matrix it is MDS, with free distance n^2."""
+    return consecutive_code(unit, 1, rows=rows, field=field)
+
+
+def half_rate_code(
+    unit: "int | UnitLike", *, rows: Rows = None, field: "FieldLike | None" = None
+) -> ConvolutionalCode:
+    """G(z) = E_0 + E_1 z with k = n // 2. Over a Fourier matrix its free distance is 2 (n - k + 1)."""
+    scheme = _scheme(unit, field)
+    return consecutive_code(scheme, scheme.n // 2, memory=1, rows=rows)
+
+
+def high_rate_code(
+    unit: "int | UnitLike", *, partial: bool = False, rows: Rows = None, field: "FieldLike | None" = None
+) -> ConvolutionalCode:
+    """The codes of rate (n-1)/n and memory 1, with E_0 = (e_0, ..., e_(n-2)).
+
+    E_1 is (e_(n-2), e_(n-1), e_1, ..., e_(n-3)): the check then holds every column of V, so a lost frame can be
+    restored. With ``partial``, E_1 is (e_(n-1), e_(n-2), e_1, ..., e_(n-4), 0), as in the paper's (4,3,2) and
+    (5,4,3) codes; their true degree is 1.
+    """
+    scheme = _scheme(unit, field)
+    n = scheme.n
+    if n < 3 + partial:
+        raise ValueError(f"This high-rate code needs a length of {3 + partial} or more, not {n}.")
+    second = [n - 1, n - 2, *range(1, n - 3), None] if partial else [n - 2, n - 1, *range(1, n - 2)]
+    return ConvolutionalCode.from_unit(scheme, [range(n - 1), second], rows=rows)
+
+
+def hamming_extension(*, field: FieldLike = 2, rows: Rows = None) -> ConvolutionalCode:
+    """The binary (7,4,3;1) code whose E_0 is the Hamming code, or over GF(8) the MDS (7,5,2;1) code.
+
+    Both correct one error in every frame.
+    """
+    if Field.of(field).order == 8:
+        return consecutive_code(7, 5, rows=rows, field=field)
+    if Field.of(field).order != 2:
+        raise ValueError(f"The Hamming extension is over GF(2) or GF(8), not {Field.of(field)}.")
+    hamming = [np.roll([1, 1, 0, 1, 0, 0, 0], shift) for shift in range(4)]
+    completion = [np.roll([1, 1, 1, 0, 1, 0, 0], shift) for shift in range(3)]
+    return consecutive_code(np.array(hamming + completion), 4, rows=rows, field=2)
+
+
+def block_code(
+    unit: "int | UnitLike",
+    blocks: int,
+    *,
+    height: int = 1,
+    rows: Rows = None,
+    field: "FieldLike | None" = None,
+) -> ConvolutionalCode:
+    """E_i = (A_i, ..., A_(i + height - 1)) for the blocks A_i of the unit, of rate height / blocks.
+
+    Two blocks give A + B z. Three give A + B z + C z^2, and with height 2, (A, B) + (B, C) z.
+    """
+    if not 1 <= height < blocks:
+        raise ValueError(
+            f"The height must be at least 1 and below the number of blocks, {blocks}; got {height}."
+        )
+    scheme = _scheme(unit, field)
+    pattern = (range(i, i + height) for i in range(blocks - height + 1))
+    return ConvolutionalCode.from_unit(scheme, pattern, blocks=blocks, rows=rows)
+
+
+class Design(NamedTuple):
+    """A code made to order, and its decoder. The field is ``code.field``."""
+
+    code: ConvolutionalCode
+    decoder: AlgebraicDecoder
+
+    @property
+    def field(self) -> Field:
+        return self.code.field
+
+
+def design_code(rate: str | Fraction | float, *, errors: int, field: "FieldLike | None" = None) -> Design:
+    """The shortest code of exactly this rate that corrects ``errors`` errors in every frame.
+
+    The unit is a Fourier matrix, by default over the smallest field that has one. A given field needs only n
+    elements: without a root of unity of order n, the unit is a Vandermonde matrix.
+
+    >>> design_code("1/4", errors=3).code
+    <ConvolutionalCode (8, 2, 6; 3) over GF(9)>
+    """
+    try:
+        fraction = Fraction(rate).limit_denominator(10**6)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise ValueError(f"Cannot read the rate {rate!r}. Write it like 7/11 or 0.75.") from None
+    if not 0 < fraction < 1 or errors < 1:
+        raise ValueError(
+            f"A design needs a rate between 0 and 1 and at least 1 error; got {rate} and {errors}."
+        )
+    n = fraction.denominator * math.ceil(2 * errors / (fraction.denominator - fraction.numerator))
+    check_length(n)
+    if field is None or (Field.of(field).order - 1) % n == 0:
+        unit = UnitScheme.fourier(n, field=field)
+    elif (q := Field.of(field).order) >= n:
+        unit = UnitScheme.vandermonde(np.arange(1, n + 1) % q, field=field)
+    else:
+        raise ValueError(
+            f"This design has length {n}, so it needs a field of at least {n} elements, not GF({q})."
+        )
+    code = consecutive_code(unit, int(n * fraction))
+    return Design(code, AlgebraicDecoder(code))

@@ -1,0 +1,66 @@
+"""Polynomial matrices as people type them: commas between the entries, semicolons between the rows."""
+
+import re
+
+import numpy as np
+
+from ..algebra import polymatrix
+from ..algebra.fields import Field, Symbols
+from .patterns import check_size, plain_text
+
+_TERM = re.compile(r"([+-]?)(?=[\dzD])(\d+)?(?:\*?([zD])(?:\^(\d+))?)?(?=[+-]|$)")
+
+
+def _cells(text: str) -> list[list[str]]:
+    text = plain_text(text.strip().replace("\n", ";"))
+    rows = [row.strip("[](),").split(",") for row in re.split(r";|\],?\[", text) if row]
+    if len({len(row) for row in rows}) != 1:
+        raise ValueError(
+            f"The rows of G(z) have {[len(row) for row in rows]} entries. Give each the same number."
+        )
+    return rows
+
+
+def parse_matrix(text: str, field: Field) -> Symbols:
+    rows, terms = _cells(text), []
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            matches = list(_TERM.finditer(cell))
+            if not cell or "".join(match[0] for match in matches) != cell:
+                raise ValueError(f"Cannot read the polynomial {cell!r}. Write it like 1 + 2z + z^3.")
+            for sign, digits, z, power in (match.groups() for match in matches):
+                if int(digits or 1) >= field.order:
+                    raise ValueError(
+                        f"The coefficient {digits} is outside {field}. Use 0 to {field.order - 1}."
+                    )
+                value = field.negative(int(digits or 1)) if sign == "-" else int(digits or 1)
+                terms.append(((int(power or 1) if z else 0, i, j), value))
+    shape = (max(place[0] for place, _ in terms) + 1, len(rows), len(rows[0]))
+    check_size(*shape)
+    matrix = field.zeros(*shape)
+    for place, value in terms:
+        matrix[place] = field.add(matrix[place], value)
+    return matrix
+
+
+def parse_octal(text: str, first: str) -> Symbols:
+    """With ``first="msb"``, the taps of a row are aligned at the right, and the longest sets its degree."""
+    if first not in ("msb", "lsb"):
+        raise ValueError(
+            "Say which bit of an octal tap belongs to z^0: with msb 13 is 1 + z^2 + z^3, with lsb 1 + z + z^3."
+        )
+    rows = _cells(text)
+    for cell in (cell for row in rows for cell in row):
+        if not re.fullmatch("(0o)?[0-7]{1,1000}", cell):
+            raise ValueError(f"The tap {cell!r} is not an octal number. Write taps like 133, 171.")
+    taps = [[int(cell, 8) for cell in row] for row in rows]
+    length = max(1, max(map(max, taps)).bit_length())
+    matrix = np.array(
+        [[[tap >> power & 1 for tap in row] for row in taps] for power in range(length)], np.uint8
+    )
+    return polymatrix.reverse_rows(matrix) if first == "msb" else matrix
+
+
+def format_matrix(matrix: Symbols) -> list[str]:
+    """The rows of a polynomial matrix, as ``parse_matrix`` reads them."""
+    return [", ".join(map(polymatrix.format_polynomial, row)) for row in matrix.transpose(1, 2, 0)]
