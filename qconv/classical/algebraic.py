@@ -16,7 +16,7 @@ from ..algebra.fields import Field, Symbols
 from ..algebra.jit import kernel
 from ..algebra.linear import Tables, add_multiple, negated, plus, reciprocal, times
 from .code import ConvolutionalCode
-from .encoding import DecodingFailure, Filter, collect, recover_stream, symbol_frames
+from .encoding import Boundary, DecodingFailure, Filter, collect, recover_stream, symbol_frames
 
 Keys = NDArray[np.uint64]
 
@@ -148,7 +148,7 @@ class AlgebraicDecoder:
     (2, [[1, 2, 3, 4, 5, 6, 7]])
     """
 
-    boundary = "terminated"
+    boundary: Boundary = "terminated"
 
     def __init__(self, code: ConvolutionalCode) -> None:
         self.code, field = code, code.field

@@ -12,7 +12,7 @@ from ..algebra import linear, polymatrix
 from ..algebra.fields import Symbols
 from ..algebra.gf2 import Indices
 from .code import ConvolutionalCode
-from .encoding import ERASED, DecodingFailure, Filter, collect, recover_stream, symbol_frames
+from .encoding import ERASED, Boundary, DecodingFailure, Filter, collect, recover_stream, symbol_frames
 
 MAX_ENTRIES = 1 << 24
 MAX_TRIALS = 100_000
@@ -47,7 +47,7 @@ class BurstDecoder:
     [1, 2, 3, 4]
     """
 
-    boundary = "terminated"
+    boundary: Boundary = "terminated"
 
     def __init__(self, code: ConvolutionalCode, *, frames: int = 2) -> None:
         if frames < 1:

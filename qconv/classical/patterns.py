@@ -157,3 +157,14 @@ def design_hints(pattern: Symbols) -> list[str]:
             f"Every row of E{len(pattern) - 1} occurs earlier too: keep one for the last term alone."
         )
     return hints
+
+
+def format_rows(pattern: Symbols, letter: str = "e") -> list[str]:
+    """Each row of a pattern as a sum, such as ``e1 + 6 e2 z``, which is a pattern of one row."""
+
+    def term(power: int, index: int, scalar: int) -> str:
+        z = "" if power == 0 else " z" if power == 1 else f" z^{power}"
+        return f"{'' if scalar == 1 else f'{scalar} '}{letter}{index}{z}"
+
+    rows = pattern.transpose(1, 0, 2)
+    return [" + ".join(term(t, i, row[t, i]) for t, i in np.argwhere(row).tolist()) for row in rows]
