@@ -9,6 +9,8 @@ from .decoding.registry import sinter_decoders as sinter_decoders
 from .distance.bounds import Distance as Distance
 from .formats.code_file import save_code as save_code
 from .formats.loading import load_code as load_code
+from .formats.matrices import read_matrix as read_matrix
+from .formats.matrices import write_matrix as write_matrix
 from .quantum.block import BlockCode as BlockCode
 from .quantum.builders import css_code as css_code
 from .quantum.builders import quantum_code as quantum_code

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import shutil
 from pathlib import Path
 
 MAX_FILE_BYTES = 1 << 28
@@ -12,23 +13,51 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file or a pipe, which is read once."""
+    if Path(path).is_dir():
+        raise ValueError(f"{path} is a folder; give the name of a file.")
+    if Path(path).stat().st_size <= MAX_FILE_BYTES:
+        with open(path, "rb") as file:
+            if len(data := file.read(MAX_FILE_BYTES + 1)) <= MAX_FILE_BYTES:
+                return data
+    raise ValueError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB.")
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file in UTF-8, or in UTF-16 or UTF-32 with a byte-order mark, with plain line ends."""
-    path = Path(path)
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB.")
-    data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    """The text of a file in UTF-8, UTF-16 or UTF-32, with plain line ends."""
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: str | os.PathLike[str], *, errors: str = "strict") -> str:
+    """The text in a file's bytes. With ``errors="replace"``, what is not Unicode becomes U+FFFD."""
+    if data.startswith(_ARCHIVES):
+        raise ValueError(f"{path} is compressed or a workbook; unpack it, or save it as plain text.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        # Without a mark, UTF-16 shows in the zero byte of each of its first characters.
+        zeros = tuple(byte == 0 for byte in data[:4])
+        encoding = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros, "utf-8")
     try:
-        text = data.decode(encoding)
+        text = _plain_line_ends(data.decode(encoding, errors))
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+        line = _plain_line_ends(data[: error.start].decode(encoding, "replace")).count("\n") + 1
         raise ValueError(f"{path}, line {line}: this is not Unicode text; save the file as UTF-8.") from None
     if "\0" in text:
-        raise ValueError(f"{path} is binary, or UTF-16 with no byte-order mark; save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{path}, line {line}: this is binary data or mixed encodings; save it as UTF-8 text."
+        )
+    # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _plain_line_ends(text: str) -> str:
+    # Python's csv module on Windows writes CR CR LF.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
@@ -54,6 +83,8 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
     draft = target.with_name(f".{target.name}.{os.getpid()}")
     try:
         draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)

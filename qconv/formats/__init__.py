@@ -1,1 +1,1 @@
-"""Code files, and circuits for qiskit."""
+"""Code files, matrix files, and circuits and results for qiskit."""

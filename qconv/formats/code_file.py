@@ -63,7 +63,7 @@ def _from_fields(fields: Any, name: str) -> QuantumConvolutionalCode:
     for key in ("n", "k"):
         if key in fields and fields[key] != getattr(code, key):
             raise ValueError(
-                f'"{key}" is {fields[key]!r} but the stabilizers give {getattr(code, key)}; correct or remove it.'
+                f'"{key}" is {fields[key]!r} but the stabilizers give {getattr(code, key)}; correct it.'
             )
     return code
 
