@@ -5,7 +5,11 @@ from .classical.orthogonal import dual_containing_code as dual_containing_code
 from .classical.orthogonal import self_dual_code as self_dual_code
 from .decoding.adapters import BpOsdDecoder as BpOsdDecoder
 from .decoding.adapters import TesseractDecoder as TesseractDecoder
+from .decoding.block_decoder import BlockDecoder as BlockDecoder
+from .decoding.default import SearchDecoder as SearchDecoder
 from .decoding.registry import sinter_decoders as sinter_decoders
+from .decoding.stream_decoder import StreamDecoder as StreamDecoder
+from .decoding.viterbi import ViterbiDecoder as ViterbiDecoder
 from .distance.bounds import Distance as Distance
 from .formats.code_file import save_code as save_code
 from .formats.loading import load_code as load_code

@@ -1,10 +1,12 @@
 """Other people's decoders behind the same interface."""
 
 import importlib.util
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import stim
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..algebra import gf2
@@ -31,23 +33,41 @@ class BpOsdDecoder(Decoder):
         require_at_least(0, order=self.order)
 
     def _solver(self, model: ErrorModel) -> Solver:
-        import ldpc
-
         if not model.num_faults:
             return shot_by_shot(model, np.zeros_like)
-        rank = gf2.rank(model.detectors.toarray())
-        flipped = np.flatnonzero(np.diff(model.detectors.tocsc().indptr))
+        find_faults = self._fault_finder(model.detectors)
+        return shot_by_shot(model, lambda syndrome: find_faults(syndrome, model.probabilities))
+
+    def _fault_finder(self, flipped: sparse.csr_array) -> Callable[[Bits, NDArray[np.float64]], Bits]:
+        """From a syndrome and the faults' probabilities to a vector of faults, which may not explain it."""
+        import ldpc
+
+        used = np.unique(flipped.indices)
+        checks = sparse.csr_matrix(flipped[:, used].T)
+        # A higher order than the number of free columns corrupts ldpc's memory. The rank is costly, and
+        # cannot matter where there are many more faults than detectors.
+        spare = flipped.shape[0] - len(used)
+        free = spare if spare >= self.order else flipped.shape[0] - gf2.rank(checks.toarray())
         decoder = ldpc.BpOsdDecoder(
-            sparse.csr_matrix(model.detectors[:, flipped].T),
-            error_channel=model.probabilities.tolist(),
+            checks,
+            error_rate=0.01,
             bp_method="minimum_sum",
             ms_scaling_factor=float(self.scaling),
             max_iter=int(self.iterations),
             osd_method="osd_cs",
-            # A higher order than the number of free columns corrupts ldpc's memory.
-            osd_order=int(min(self.order, model.num_faults - rank)),
+            osd_order=int(min(self.order, free)),
+            input_vector_type="syndrome",
         )
-        return shot_by_shot(model, lambda syndrome: decoder.decode(syndrome[flipped]).astype(np.uint8))
+        in_use = None
+
+        def find_faults(syndrome: Bits, probabilities: NDArray[np.float64]) -> Bits:
+            nonlocal in_use
+            if probabilities is not in_use:
+                in_use = probabilities
+                decoder.update_channel_probs(probabilities)
+            return decoder.decode(syndrome[used]).astype(np.uint8)
+
+        return find_faults
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,8 +82,7 @@ class TesseractDecoder(Decoder):
         require_at_least(1, pqlimit=self.pqlimit)
 
     def _solver(self, model: ErrorModel) -> Solver:
-        if not has_tesseract():
-            raise ValueError("The tesseract decoder is not installed; run: pip install tesseract-decoder")
+        require_tesseract()
         from tesseract_decoder import tesseract
 
         # Of faults with the same detectors only the likeliest can be in a likeliest set. Tesseract is given
@@ -90,3 +109,8 @@ class TesseractDecoder(Decoder):
 
 def has_tesseract() -> bool:
     return importlib.util.find_spec("tesseract_decoder") is not None
+
+
+def require_tesseract() -> None:
+    if not has_tesseract():
+        raise ValueError("The tesseract decoder is not installed; run: pip install tesseract-decoder")

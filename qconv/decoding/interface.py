@@ -62,8 +62,7 @@ class CompiledDecoder(sinter.CompiledDecoder):
         )
         self._detector_mask = np.packbits(np.ones(model.num_detectors, dtype=np.uint8), bitorder="little")
         p = np.minimum(model.probabilities, 1 - model.probabilities)
-        kept = (p > 0) & (np.diff(model.detectors.indptr) > 0)
-        self._solve = prepare(ErrorModel(p[kept], model.detectors[kept], model.observables[kept]))
+        self._solve = prepare(detectable(ErrorModel(p, model.detectors, model.observables)))
         self.shots = self.fallbacks = self.failures = 0
 
     def decode(self, detection_events: Bits) -> Decoded:
@@ -85,6 +84,12 @@ class CompiledDecoder(sinter.CompiledDecoder):
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bits) -> Bits:
         return self.decode(bit_packed_detection_event_data).observables
+
+
+def detectable(model: ErrorModel) -> ErrorModel:
+    """Without the faults that never happen or that flip no detector, which no decoder would choose."""
+    kept = (model.probabilities > 0) & (np.diff(model.detectors.indptr) > 0)
+    return ErrorModel(model.probabilities[kept], model.detectors[kept], model.observables[kept])
 
 
 def shot_by_shot(model: ErrorModel, find_faults: Callable[[Bits], Bits]) -> Solver:

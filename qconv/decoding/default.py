@@ -1,0 +1,159 @@
+"""The default decoder, which lays windows over a model and searches each."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.gf2 import Bits, Indices
+from ..circuits.error_model import ErrorModel
+from . import layout
+from .beam import make_scratch
+from .heralds import Heralded, separate_heralds
+from .interface import FAILED, Decoder, Solver, require_at_least
+from .window import Shape, Shots, Window, cut_out, decode_window, effects_of, place
+
+# In spans, the most detectors that one fault stretches over.
+_STEP, _LOOK_AHEAD = 1, 3
+_LEAST_STEP = 32
+_MAX_BEAM_WIDTH = 1 << 18
+# 512 MB for the columns of one window, and about 300 MB for all tables of pairs.
+_MAX_WINDOW_WORDS = 1 << 26
+_MAX_PAIRS, _MAX_PAIRS_IN_ALL = 1 << 21, 5 << 20
+# The full beam is for windows whose states have up to this many words of branches.
+_BRANCH_WORDS = 1024
+
+# A window's detectors, the faults that it may use, and how many of those, from the first, it commits.
+Cut = tuple[Indices, Indices, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchDecoder(Decoder):
+    """The default decoder: a beam search for the likeliest faults, with BP+OSD as its fallback.
+
+    It decodes the independent parts of a model apart, slides a window along those that are long, and takes
+    heralded erasures into account.
+
+    Args:
+        beam_width: The most partial explanations that are followed at once. It bounds the time of a shot.
+        window: How many detectors are decoded together. By default it is chosen from the model.
+        step: How many detectors a window moves on; by default a quarter of it.
+    """
+
+    beam_width: int = 2048
+    window: int | None = None
+    step: int | None = None
+
+    def __post_init__(self) -> None:
+        require_at_least(1, **{name: value for name, value in vars(self).items() if value is not None})
+        if self.beam_width > _MAX_BEAM_WIDTH:
+            raise ValueError(f"beam_width must be at most {_MAX_BEAM_WIDTH:,}, not {self.beam_width:,}.")
+        if self.step is not None and (self.window is None or self.step > self.window):
+            raise ValueError(f"step={self.step} needs a window of at least as many detectors.")
+
+    def _solver(self, model: ErrorModel) -> Solver:
+        heralded = separate_heralds(model)
+        parts = layout.split(heralded.model.detectors, smallest=_LEAST_STEP // 4)
+        windows = Windows(heralded, (cut for part in parts for cut in self._cuts(part)), self.beam_width)
+        explained = np.ones(model.num_detectors, dtype=np.uint8)
+        explained[heralded.heralds] = 0
+        must_clear = np.packbits(explained, bitorder="little")
+
+        def solve(events: Bits) -> tuple[Bits, Bits]:
+            shots = windows.decode(events)
+            shots.outcomes[(shots.events & must_clear).any(axis=1)] = FAILED
+            return shots.flips, shots.outcomes
+
+        return solve
+
+    def _cuts(self, part: layout.Part) -> Iterator[Cut]:
+        size, (window, step) = len(part.detectors), self._window_and_step(part)
+        if window >= size:
+            yield part.detectors, part.faults, len(part.faults)
+            return
+        if window - step < part.span - 1:
+            raise ValueError(
+                f"A fault stretches over {part.span} detectors, so window must be at least "
+                f"{step + part.span - 1} with step={step}, not {window}."
+            )
+        crossing = int(np.searchsorted(part.first, 0))
+        if crossing:
+            # Settling the faults across the seam first leaves a line where there was a ring.
+            reach = min(window - step, size // 2)
+            near = (part.first < reach) | (part.first > size - reach - part.span)
+            yield (
+                np.concatenate([part.detectors[-reach:], part.detectors[:reach]]),
+                part.faults[near],
+                crossing,
+            )
+        for start in range(0, size - window + step, step):
+            is_last = start + window >= size
+            first, committed, stop = np.searchsorted(part.first, [start, start + step, start + window])
+            faults = part.faults[first:stop]
+            yield (
+                part.detectors[start : start + window],
+                faults,
+                len(faults) if is_last else committed - first,
+            )
+
+    def _window_and_step(self, part: layout.Part) -> tuple[int, int]:
+        if self.window is not None:
+            return self.window, self.step or max(1, self.window // 4)
+        step = max(_STEP * part.span, _LEAST_STEP)
+        if len(part.detectors) <= 2 * (step + _LOOK_AHEAD * part.span):
+            return len(part.detectors), step
+        step += -step % layout.period_of(part)
+        return step + _LOOK_AHEAD * part.span, step
+
+
+class Windows:
+    """Windows of one model, decoded in turn."""
+
+    def __init__(self, heralded: Heralded, cuts: Iterable[Cut], beam_width: int) -> None:
+        model = heralded.model
+        self._effects, self._observable_bytes = effects_of(model), (model.num_observables + 7) // 8
+        self._windows: list[tuple[Shape, Window]] = []
+        shapes: dict[bytes, Shape] = {}
+        places, sizes = np.full(model.num_detectors, -1), np.diff(model.detectors.indptr)
+        for detectors, faults, committed in cuts:
+            if not len(faults):
+                continue
+            _require_fit(len(detectors), int(sizes[faults].sum()))
+            planes = cut_out(self._effects, faults.astype(np.int64), detectors.astype(np.int64), places)
+            p, freed_by = model.probabilities[faults], heralded.freed_by[faults]
+            key = hashlib.sha1(b"".join(a.tobytes() for a in (planes, p, np.minimum(freed_by, 0)))).digest()
+            if key not in shapes:
+                shapes[key] = Shape(planes, p, freed_by, sizes[faults])
+            commits = np.where(np.arange(len(faults)) < committed, faults, -1)
+            self._windows.append((shapes[key], place(shapes[key], detectors, commits, freed_by)))
+        room = _MAX_PAIRS_IN_ALL
+        for shape, _ in Counter(shape for shape, _ in self._windows).most_common():
+            if (pairs := len(shape.faults) ** 2 // 2) <= min(room, _MAX_PAIRS):
+                shape.tabulates_pairs, room = True, room - pairs
+        self._widths = {shape: _width_for(shape, beam_width) for shape in shapes.values()}
+        words, faults_most = np.max([(1, 1), *(shape.planes.shape for shape in shapes.values())], axis=0)
+        self._scratch = make_scratch(int(words), int(faults_most), int(beam_width))
+
+    def decode(self, events: Bits) -> Shots:
+        """Changes ``events``."""
+        flips = np.zeros((len(events), self._observable_bytes), dtype=np.uint8)
+        shots = Shots(events, flips, np.zeros(len(events), dtype=np.uint8))
+        for shape, window in self._windows:
+            decode_window(shape, window, self._effects, self._scratch, self._widths[shape], shots)
+        return shots
+
+
+def _require_fit(detectors: int, entries: int) -> None:
+    if (detectors + 63) // 64 * entries > _MAX_WINDOW_WORDS:
+        raise ValueError(
+            f"A window of {detectors:,} detectors whose faults flip {entries:,} in all is past the decoder's "
+            f"limit of {64 * _MAX_WINDOW_WORDS:,} for their product; use a smaller window or the decoder bposd."
+        )
+
+
+def _width_for(shape: Shape, beam_width: int) -> int:
+    """A narrower beam where states have very many branches, so that the time of a shot stays bounded."""
+    branch_words = int(np.bitwise_count(shape.planes).sum()) // 64
+    return int(max(1, beam_width // 16, beam_width * _BRANCH_WORDS // max(_BRANCH_WORDS, branch_words)))
