@@ -67,7 +67,7 @@ def bit_ratios(values: ArrayLike, width: int) -> np.ndarray:
     return ratios
 
 
-def check_length(frames: int, tail: int) -> None:
+def check_tail(frames: int, tail: int) -> None:
     if frames < tail:
         raise ValueError(f"A terminated word ends with {tail} frames of tail, but this has {frames} in all.")
 
@@ -116,7 +116,7 @@ def recover_stream(
         ready = max(0, len(held) - max(tail, withheld))
         yield held[:ready]
         held = held[ready:]
-    check_length(total, tail)
+    check_tail(total, tail)
     if len(nonzero := np.flatnonzero(held[len(held) - tail :].any(axis=1))):
         reason = "the word does not end as a terminated one does. It is cut short, or has too many errors."
         raise DecodingFailure(reason, total - tail + int(nonzero[0]))

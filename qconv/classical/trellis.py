@@ -75,9 +75,8 @@ class Trellis:
     def message(self, inputs: NDArray[np.uint32]) -> Symbols:
         """The frames that input numbers stand for."""
         q = self.field.order
-        return (inputs[:, None] // q ** np.arange(self.k) % q if self.k > 1 else inputs[:, None]).astype(
-            self.field.dtype
-        )
+        digits = inputs[..., None] // q ** np.arange(self.k) % q if self.k > 1 else inputs[..., None]
+        return digits.astype(self.field.dtype)
 
 
 def lightest_path(trellis: Trellis, support: int, budget: Budget) -> Symbols | None:
