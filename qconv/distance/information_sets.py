@@ -23,7 +23,7 @@ def _is_logical(planes: Words, check_words: int, first: int, second: int) -> boo
 @kernel
 def _write_word(planes: Words, pivots: Indices, first: int, second: int, word: Bits) -> None:
     for column in range(len(word)):
-        word[column] = column == first or column == second
+        word[column] = (column == first) | (column == second)
     for row in range(len(pivots)):
         bits = planes[row >> 6, first] ^ (planes[row >> 6, second] if second >= 0 else np.uint64(0))
         if bits & mask_of(row):

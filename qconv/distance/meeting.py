@@ -25,7 +25,7 @@ class Half(NamedTuple):
 
 
 class Taps(NamedTuple):
-    """The checks and logicals as packed columns (position in a frame, delay, word), to verify words exactly."""
+    """Checks and logicals as packed columns (position in a frame, delay, word), to verify words exactly."""
 
     checks: Words
     logicals: Words

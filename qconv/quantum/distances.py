@@ -34,12 +34,15 @@ class QuantumDistance(Distance[str]):
 
 def quantum_distance(
     code: StabilizerCode,
-    basis: str | None,
-    seconds: float | None,
-    count: bool,
-    seed: int,
-    progress: Progress | None,
+    *,
+    basis: str | None = None,
+    seconds: float | None = None,
+    count: bool = False,
+    seed: int = 0,
+    progress: Progress | None = None,
+    enough: int = 0,
 ) -> QuantumDistance:
+    """See `StabilizerCode.distance`. The work stops at an operator of weight ``enough`` or less."""
     if basis not in ("X", "Z", None):
         raise ValueError(f"basis must be 'X', 'Z' or None, not {basis!r}.")
     if basis and not code.is_css:
@@ -57,6 +60,7 @@ def quantum_distance(
             count=count,
             seed=seed,
             progress=progress,
+            enough=enough,
         )
 
     def as_paulis(found: Distance[Bits], letters: str) -> QuantumDistance:

@@ -90,7 +90,7 @@ class StabilizerCode(ABC):
         """
         from .distances import quantum_distance
 
-        return quantum_distance(self, basis, seconds, count, seed, progress)
+        return quantum_distance(self, basis=basis, seconds=seconds, count=count, seed=seed, progress=progress)
 
     @property
     def _taps(self) -> Bits:

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from importlib import resources
 from types import MappingProxyType
+from typing import Any
 
 from grouprings import GroupRing
 
@@ -18,21 +19,26 @@ class CatalogEntry:
     """A code and what is proved about it. `qconv catalog --verify` proves it again.
 
     Attributes:
+        note: What it is good for, or where it was published.
+        recipe: How it is built; for a published code, None.
+        stabilizers: The generators of a published code; otherwise None.
         n: Qubits a frame.
         k: Logical qubits a frame.
         distance: Exact. Where k = 0, the weight of the lightest stabilizer: the classical free distance.
         witness: An operator of that weight.
-        lightest_words: The number of X-type operators of that weight that start in frame 0.
+        lightest_words: The number of operators of that weight that start in frame 0. In a CSS code, those
+            of X type and of Z type.
         shortest_ring: The fewest frames of a tail-biting block that keeps the distance.
         ring_proved: Whether that block's distance is proved. If not, a long random search found no lighter
             operator. Either way, every shorter ring has one.
-        weak_rings: For each number of frames on which the distance is known to drop, a lighter operator's
-            qubits.
+        weak_rings: For each number of frames on which the distance is known to drop, a lighter operator as
+            stim writes it, like ``X3*X17``.
     """
 
     name: str
     note: str
-    recipe: Recipe
+    recipe: Recipe | None
+    stabilizers: tuple[str, ...] | None
     n: int
     k: int
     distance: int
@@ -41,26 +47,42 @@ class CatalogEntry:
     lightest_words: int
     shortest_ring: int
     ring_proved: bool
-    weak_rings: Mapping[int, tuple[int, ...]]
+    weak_rings: dict[int, str]
 
     def code(self) -> QuantumConvolutionalCode:
-        return self._annotate(build(self.recipe), self.name)
+        return self._annotate(self._plain_code(), self.name)
+
+    def _plain_code(self) -> QuantumConvolutionalCode:
+        if self.recipe is None:
+            return QuantumConvolutionalCode.from_stabilizers(self.stabilizers or ())
+        return build(self.recipe)
 
     def _annotate(self, code: QuantumConvolutionalCode, name: str | None) -> QuantumConvolutionalCode:
-        weights = {frames: len(qubits) for frames, qubits in self.weak_rings.items()}
+        weights = {frames: operator.count("*") + 1 for frames, operator in self.weak_rings.items()}
         return QuantumConvolutionalCode(code.checks, name=name, recipe=code.recipe, weak_rings=weights)
 
 
 @cache
 def catalog() -> Mapping[str, CatalogEntry]:
     """The catalogue's entries by name."""
-    entries = {}
-    for fields in json.loads(resources.files(__package__).joinpath("catalog.json").read_text("utf-8")):
-        recipe, rings = fields["recipe"], fields["weak_rings"]
+    text = resources.files("qconv.search").joinpath("catalog.json").read_text("utf-8")
+    return MappingProxyType({fields["name"]: _from_fields(fields) for fields in json.loads(text)})
+
+
+def _from_fields(fields: dict[str, Any]) -> CatalogEntry:
+    if recipe := fields["recipe"]:
         fields["recipe"] = Recipe(**{**recipe, "rows": recipe["rows"] and tuple(recipe["rows"])})
-        fields["weak_rings"] = MappingProxyType({int(frames): tuple(word) for frames, word in rings.items()})
-        entries[fields["name"]] = CatalogEntry(**fields)
-    return MappingProxyType(entries)
+    fields["stabilizers"] = fields["stabilizers"] and tuple(fields["stabilizers"])
+    fields["weak_rings"] = {int(frames): operator for frames, operator in fields["weak_rings"].items()}
+    return CatalogEntry(**fields)
+
+
+def to_json(entries: list[CatalogEntry]) -> str:
+    """The text of catalog.json, with one field a line."""
+    lines = (
+        [f"    {json.dumps(key)}: {json.dumps(value)}" for key, value in asdict(e).items()] for e in entries
+    )
+    return "[\n" + ",\n".join("  {\n" + ",\n".join(fields) + "\n  }" for fields in lines) + "\n]\n"
 
 
 def build(recipe: Recipe) -> QuantumConvolutionalCode:
@@ -71,7 +93,7 @@ def build(recipe: Recipe) -> QuantumConvolutionalCode:
 def entry_of(code: QuantumConvolutionalCode) -> CatalogEntry | None:
     """The entry with the very same stabilizers, whatever the code is called."""
     alike = (e for e in catalog().values() if (e.n, e.check_weight) == (code.n, code.check_weight))
-    return next((entry for entry in alike if build(entry.recipe) == code), None)
+    return next((entry for entry in alike if entry._plain_code() == code), None)
 
 
 def with_known_rings(code: QuantumConvolutionalCode) -> QuantumConvolutionalCode:

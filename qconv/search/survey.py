@@ -1,0 +1,82 @@
+"""Working out a catalogue entry, and proving one again."""
+
+import stim
+
+from ..algebra import gf2
+from ..quantum import paulis
+from ..quantum.block import BlockCode
+from ..quantum.code import QuantumConvolutionalCode
+from ..quantum.distances import quantum_distance
+from .catalog import CatalogEntry
+
+# For the rings past the shortest good one, where a lighter operator is a warning and its absence no claim.
+_SECONDS_A_LONGER_RING = 0.4
+
+
+def survey(code: QuantumConvolutionalCode, name: str, note: str, *, ring_seconds: float = 60) -> CatalogEntry:
+    """Prove the distance, and look for lighter operators on every ring that can have one."""
+    found = code.distance(count=True)
+    if found.count is None:
+        raise KeyboardInterrupt
+    weak_rings: dict[int, str] = {}
+    shortest, proved, frames = 0, False, 0
+    # A lighter operator must wind round the ring, with no gap longer than the memory.
+    while (frames := frames + 1) <= (found.upper - 1) * code.memory or not shortest:
+        seconds = _SECONDS_A_LONGER_RING if shortest else ring_seconds
+        ring = quantum_distance(code.block(frames), seconds=seconds, enough=found.upper - 1)
+        if ring.interrupted:
+            raise KeyboardInterrupt
+        if ring.upper < found.upper:
+            letters = enumerate(ring.witness.replace(" ", ""))
+            weak_rings[frames] = "*".join(f"{letter}{qubit}" for qubit, letter in letters if letter != "I")
+        elif not shortest:
+            shortest, proved = frames, ring.lower >= found.upper
+    return CatalogEntry(
+        name=name,
+        note=note,
+        recipe=code.recipe,
+        stabilizers=None if code.recipe else tuple(code.stabilizers),
+        n=code.n,
+        k=code.k,
+        distance=found.upper,
+        witness=found.witness,
+        check_weight=code.check_weight,
+        lightest_words=found.count,
+        shortest_ring=shortest,
+        ring_proved=proved,
+        weak_rings=weak_rings,
+    )
+
+
+def doubts(entry: CatalogEntry, *, seconds: float | None = None) -> tuple[list[str], bool]:
+    """The fields of an entry that are wrong, and whether all proofs finished in their time."""
+    code = entry._plain_code()
+    found = code.distance(count=True, seconds=seconds)
+    ring = code.block(entry.shortest_ring).distance(seconds=seconds) if entry.ring_proved else found
+    if found.interrupted or ring.interrupted:
+        raise KeyboardInterrupt
+    witness = stim.PauliString(entry.witness.replace(" ", ""))
+    # On a ring this long, no generator meets both ends of the witness.
+    roomy = code.block(len(witness) // code.n + 2 * code.memory + 1)
+    lighter = [(code.block(frames), stim.PauliString(text)) for frames, text in entry.weak_rings.items()]
+    holds = {
+        "n": code.n == entry.n,
+        "k": code.k == entry.k,
+        "check_weight": code.check_weight == entry.check_weight,
+        "distance": found.lower <= entry.distance <= found.upper,
+        "witness": witness.weight == entry.distance and _counts(witness, roomy),
+        "lightest_words": found.count in (None, entry.lightest_words),
+        "shortest_ring": ring.upper >= entry.distance
+        and entry.shortest_ring == min(set(range(1, len(lighter) + 2)) - set(entry.weak_rings)),
+        "weak_rings": all(word.weight < entry.distance and _counts(word, block) for block, word in lighter),
+    }
+    return [field for field, right in holds.items() if not right], bool(found.count) and ring.exact
+
+
+def _counts(operator: stim.PauliString, block: BlockCode) -> bool:
+    """Whether it is a logical operator or, where there are none, a stabilizer."""
+    letters = str(operator * stim.PauliString(block.n))[1:].replace("_", "I")
+    bits = paulis.from_text(letters)
+    if gf2.multiply(block.checks, paulis.swap_halves(bits).T).any():
+        return False
+    return not block.k or bool(len(gf2.extend_basis(block.checks, bits)))
