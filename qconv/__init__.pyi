@@ -13,6 +13,7 @@ from .decoding.viterbi import ViterbiDecoder as ViterbiDecoder
 from .distance.bounds import Distance as Distance
 from .formats.code_file import save_code as save_code
 from .formats.loading import load_code as load_code
+from .formats.loading import load_css_code as load_css_code
 from .formats.matrices import read_matrix as read_matrix
 from .formats.matrices import write_matrix as write_matrix
 from .quantum.block import BlockCode as BlockCode
@@ -21,5 +22,7 @@ from .quantum.builders import quantum_code as quantum_code
 from .quantum.code import QuantumConvolutionalCode as QuantumConvolutionalCode
 from .quantum.code import Recipe as Recipe
 from .quantum.distances import QuantumDistance as QuantumDistance
+from .quantum.polynomials import gf4_linear_code as gf4_linear_code
+from .quantum.polynomials import polynomial_code as polynomial_code
 from .search.catalog import CatalogEntry as CatalogEntry
 from .search.catalog import catalog as catalog

@@ -2,12 +2,14 @@
 
 import json
 import os
+import warnings
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from ..files import read_text, write_file
+from ..files import decode, write_file
 from ..quantum.code import QuantumConvolutionalCode, Recipe
+from ..search.catalog import build
+from .source import Source
 
 FORMAT, VERSION = "qconv-code", 1
 
@@ -24,8 +26,8 @@ def save_code(code: QuantumConvolutionalCode, path: str | os.PathLike[str]) -> N
     write_file(path, "\n".join(["{", *lines, '  "stabilizers": [', stabilizers, "  ]", "}\n"]))
 
 
-def read_code_file(path: Path) -> QuantumConvolutionalCode:
-    text = read_text(path)
+def read_code_file(source: Source) -> QuantumConvolutionalCode:
+    path, text = source.path, decode(source.data, source.path)
     try:
         return _from_fields(json.loads(text, object_pairs_hook=_without_repeats), path.stem)
     except json.JSONDecodeError as error:
@@ -58,14 +60,26 @@ def _from_fields(fields: Any, name: str) -> QuantumConvolutionalCode:
     stabilizers = fields.get("stabilizers")
     if not isinstance(stabilizers, list) or not all(isinstance(text, str) for text in stabilizers):
         raise ValueError('"stabilizers" must be a list of strings like "XXX XZY".')
-    checks = QuantumConvolutionalCode.from_stabilizers(stabilizers).checks
-    code = QuantumConvolutionalCode(checks, name=name, recipe=_recipe(fields.get("recipe")))
+    code = QuantumConvolutionalCode.from_stabilizers(stabilizers, name=name)
+    if recipe := _recipe(fields.get("recipe")):
+        if _contradicts(recipe, code):
+            warnings.warn(f"The recipe of {name} gives other stabilizers, and is ignored.", stacklevel=2)
+        else:
+            code = QuantumConvolutionalCode(code.checks, name=name, recipe=recipe)
     for key in ("n", "k"):
         if key in fields and fields[key] != getattr(code, key):
             raise ValueError(
                 f'"{key}" is {fields[key]!r} but the stabilizers give {getattr(code, key)}; correct it.'
             )
     return code
+
+
+def _contradicts(recipe: Recipe, code: QuantumConvolutionalCode) -> bool:
+    try:
+        return build(recipe) != code
+    except ValueError:
+        # A group from a Cayley table cannot be made again from its name.
+        return False
 
 
 def _recipe(fields: Any) -> Recipe | None:

@@ -4,6 +4,8 @@ As bits, an operator on n qubits is 2n long: its X part, then its Z part. As tex
 space between them, qubit 0 leftmost.
 """
 
+import re
+
 import numpy as np
 
 from ..algebra.gf2 import Bits
@@ -22,12 +24,22 @@ def to_text(frames: Bits) -> str:
 
 
 def from_text(text: str) -> Bits:
-    """The inverse of `to_text`."""
-    frames = text.split()
-    if not frames:
-        raise ValueError("A stabilizer is empty; write it like 'XXX XZY'.")
-    if unknown := sorted(set("".join(frames)) - set("IXYZ")):
-        raise ValueError(f"A stabilizer holds {unknown[0]!r}; only I, X, Y, Z and spaces are allowed.")
+    """The inverse of `to_text`. It also takes small letters, ``_`` for I, bars between frames and a plus.
+
+    >>> to_text(from_text("+x_x|XZY"))
+    'XIX XZY'
+    """
+    if re.match(r"\s*(-|\+i[XYZ])", text):
+        raise ValueError(
+            "A stabilizer has a sign, and qconv gives each the sign +1. Remove it: the code is the same "
+            "up to Pauli gates."
+        )
+    text = text.strip().removeprefix("+")
+    if unknown := re.search(r"[^IXYZixyz_|\s]", text):
+        raise ValueError(f"A stabilizer holds {unknown[0]!r}; write it with I, X, Y and Z, like 'XXX XZY'.")
+    frames = text.upper().replace("|", " ").split()
+    if not frames or re.search(r"\|\s*\|", text):
+        raise ValueError("A stabilizer or one of its frames is empty; write it like 'XXX III XZY'.")
     if len(lengths := sorted({len(frame) for frame in frames})) > 1:
         raise ValueError(f"A stabilizer has frames of {lengths[0]} and of {lengths[-1]} qubits.")
     letters = np.frombuffer("".join(frames).encode(), dtype=np.uint8).reshape(len(frames), -1)
