@@ -2,5 +2,6 @@
 
 from .groups import Group
 from .rings import Element, GroupRing
+from .solutions import Solutions, orthogonal_elements, symmetric_involutions
 
-__all__ = ["Element", "Group", "GroupRing"]
+__all__ = ["Element", "Group", "GroupRing", "Solutions", "orthogonal_elements", "symmetric_involutions"]

@@ -87,6 +87,12 @@ class GroupRing:
             raise ValueError(f"An element of {self} takes {n} whole coefficients, each from 0 to {q - 1}.")
         return Element(self, values.astype(self._scalars.dtype))
 
+    def _over(self, group: Group) -> "GroupRing":
+        """The ring of another group over the same field."""
+        ring = GroupRing(group)
+        ring._scalars = self._scalars
+        return ring
+
     @cached_property
     def _quotients(self) -> Array:
         """g^-1 h in row g, column h."""

@@ -1,0 +1,6 @@
+"""How u uᵀ = 1 is solved. Nothing here is public.
+
+A group is divided by normal subgroups of order p, the characteristic, for as long as it has one. Each such
+step is a linear system (``lifting``). What is left is split into blocks (``base``), or searched for its
+light elements (``sparse``). ``counting`` has the closed forms.
+"""
