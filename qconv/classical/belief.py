@@ -10,7 +10,6 @@ from ..algebra.gf2 import Indices
 from ..algebra.jit import kernel
 from .code import ConvolutionalCode
 from .encoding import ERASED, Boundary, DecodingFailure, bit_ratios, collect, recover_stream, symbol_frames
-from .tanner import terminated_checks
 
 Reals = NDArray[np.float64]
 
@@ -97,7 +96,7 @@ class BeliefPropagationDecoder:
                 raise ValueError(
                     f"The graph of {frames} frames has {edges} edges, past the limit of 2^26. Use fewer."
                 )
-            matrix = terminated_checks(checks, frames)
+            matrix = self.code.check_matrix(frames)
             self._graph = frames, matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
         _, starts, bits = self._graph
         messages = np.ones(len(bits))

@@ -1,7 +1,7 @@
 """Error rates over the q-ary symmetric channel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -25,7 +25,7 @@ class Decoder(Protocol):
     def decode(self, received: ArrayLike) -> Symbols: ...
 
 
-@dataclass
+@dataclass(frozen=True)
 class ErrorCounts:
     """What became of ``shots`` words of ``frames`` message frames each.
 
@@ -51,6 +51,15 @@ class ErrorCounts:
         """Words that did not come through, flagged or not."""
         return self.flagged + self.undetected
 
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The exact (Clopper-Pearson) 95% interval of the rate of ``errors`` among ``shots``."""
+        from scipy.special import betaincinv
+
+        good = self.shots - self.errors
+        low = betaincinv(self.errors, good + 1, 0.025) if self.errors else 0
+        return float(low), float(betaincinv(self.errors + 1, good, 0.975) if good else 1)
+
 
 def symmetric_channel(word: Symbols, field: Field, p: float, rng: np.random.Generator) -> Symbols:
     """Replace each symbol, with probability p, by one of the q - 1 others."""
@@ -68,7 +77,7 @@ def check_simulation(code: ConvolutionalCode, p: float, frames: int, shots: int)
         )
 
 
-def simulate(
+def simulate_channel(
     decoder: Decoder,
     *,
     p: float,
@@ -84,7 +93,7 @@ def simulate(
     It stops early at ``max_errors`` failed words, after ``seconds``, or on Ctrl-C.
 
     >>> from qconv.classical import design_code
-    >>> simulate(design_code("1/2", errors=3).decoder, p=0.001, shots=20).errors
+    >>> simulate_channel(design_code("1/2", errors=3).decoder, p=0.001, shots=20).errors
     0
     """
     code, budget, rng = decoder.code, Budget(seconds), np.random.default_rng(seed)
@@ -115,5 +124,5 @@ def simulate(
             if progress is not None:
                 progress(counts)
     except KeyboardInterrupt:
-        counts.interrupted = True
+        return replace(counts, interrupted=True)
     return counts

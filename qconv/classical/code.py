@@ -17,6 +17,7 @@ from .units import UnitLike, UnitScheme, check_length, read_only
 
 if TYPE_CHECKING:
     import galois
+    from scipy import sparse
 
 Progress = Callable[[int, int], None]
 
@@ -132,6 +133,12 @@ class ConvolutionalCode:
         """A polynomial K(z) with G K = I, ``(degree + 1, n, k)``. Refused, with the reason, if there is none."""
         return self._field.galois_array(self._k)
 
+    def check_matrix(self, frames: int) -> "sparse.csr_array":
+        """All checks that touch a word of so many frames, as sparse rows of plain integers."""
+        from .tanner import terminated_checks
+
+        return terminated_checks(self._s, frames)
+
     @cached_property
     def _g(self) -> Symbols:
         return (
@@ -140,6 +147,9 @@ class ConvolutionalCode:
 
     def _times_v(self, columns: Symbols) -> Symbols:
         return columns if self._unit is None else polymatrix.product(self._unit.v[None], columns, self._field)
+
+    def _in_columns_of_v(self, matrix: Symbols) -> Symbols:
+        return matrix if self._unit is None else polymatrix.product(self._unit.u[None], matrix, self._field)
 
     @cached_property
     def _kernel(self) -> Symbols:

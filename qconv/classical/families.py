@@ -14,9 +14,10 @@ import numpy as np
 from ..algebra.fields import Field, FieldLike
 from .algebraic import AlgebraicDecoder
 from .code import ConvolutionalCode
-from .units import UnitLike, UnitScheme, check_length
+from .units import MAX_LENGTH, UnitLike, UnitScheme
 
 Rows = Sequence[int] | None
+Rate = str | Fraction | float
 
 
 def _scheme(unit: "int | UnitLike", field: "FieldLike | None") -> UnitScheme:
@@ -94,9 +95,14 @@ def hamming_extension(*, field: FieldLike = 2, rows: Rows = None) -> Convolution
         return consecutive_code(7, 5, rows=rows, field=field)
     if Field.of(field).order != 2:
         raise ValueError(f"The Hamming extension is over GF(2) or GF(8), not {Field.of(field)}.")
+    return consecutive_code(hamming_unit(), 4, rows=rows)
+
+
+def hamming_unit() -> UnitScheme:
+    """The generator of the cyclic Hamming code, completed as in the paper."""
     hamming = [np.roll([1, 1, 0, 1, 0, 0, 0], shift) for shift in range(4)]
     completion = [np.roll([1, 1, 1, 0, 1, 0, 0], shift) for shift in range(3)]
-    return consecutive_code(np.array(hamming + completion), 4, rows=rows, field=2)
+    return UnitScheme(np.array(hamming + completion), field=2)
 
 
 def block_code(
@@ -131,7 +137,18 @@ class Design(NamedTuple):
         return self.code.field
 
 
-def design_code(rate: str | Fraction | float, *, errors: int, field: "FieldLike | None" = None) -> Design:
+def parse_rate(rate: Rate) -> Fraction:
+    # Fraction would expand an exponent such as 1e999999999 digit by digit.
+    try:
+        fraction = Fraction(float(rate) if "e" in str(rate).lower() else rate).limit_denominator(10**6)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise ValueError(f"Cannot read the rate {rate!r}. Write it like 7/11 or 0.75.") from None
+    if not 0 < fraction < 1:
+        raise ValueError(f"The rate must lie between 0 and 1, not {rate}.")
+    return fraction
+
+
+def design_code(rate: Rate, *, errors: int, field: "FieldLike | None" = None) -> Design:
     """The shortest code of exactly this rate that corrects ``errors`` errors in every frame.
 
     The unit is a Fourier matrix, by default over the smallest field that has one. A given field needs only n
@@ -140,16 +157,15 @@ def design_code(rate: str | Fraction | float, *, errors: int, field: "FieldLike 
     >>> design_code("1/4", errors=3).code
     <ConvolutionalCode (8, 2, 6; 3) over GF(9)>
     """
-    try:
-        fraction = Fraction(rate).limit_denominator(10**6)
-    except (ValueError, ZeroDivisionError, OverflowError):
-        raise ValueError(f"Cannot read the rate {rate!r}. Write it like 7/11 or 0.75.") from None
-    if not 0 < fraction < 1 or errors < 1:
-        raise ValueError(
-            f"A design needs a rate between 0 and 1 and at least 1 error; got {rate} and {errors}."
-        )
+    fraction = parse_rate(rate)
+    if errors < 1:
+        raise ValueError(f"A design corrects 1 error a frame or more, not {errors}.")
     n = fraction.denominator * math.ceil(2 * errors / (fraction.denominator - fraction.numerator))
-    check_length(n)
+    if n > MAX_LENGTH:
+        raise ValueError(
+            f"Rate {fraction} with {errors} errors needs frames of {n} symbols, past the limit of {MAX_LENGTH}. "
+            "Take a simpler fraction or fewer errors."
+        )
     if field is None or (Field.of(field).order - 1) % n == 0:
         unit = UnitScheme.fourier(n, field=field)
     elif (q := Field.of(field).order) >= n:

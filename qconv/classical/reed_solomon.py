@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra import linear
 from ..algebra.fields import Field, Symbols
 from ..algebra.gf2 import Indices
 
@@ -25,10 +24,12 @@ class ReedSolomon:
 
     def check_matrix(self) -> Symbols:
         """The matrix with ``w[j] points[j]^i`` in row j and column i, whose product with any word is zero."""
-        n = len(self.points)
-        powers = self.field.power(self.points, np.arange(n)[:, None])
-        weights = linear.null_space(self.field.multiply(powers[:-1], self.multipliers), self.field)[0]
-        return self.field.multiply(powers[: n - self.dimension], weights).T
+        # By Lagrange, 1 / w[j] is multipliers[j] times the product of points[j] - points[i] over i != j.
+        field, products = self.field, self.multipliers
+        for point in self.points:
+            gaps = field.subtract(self.points, point)
+            products = field.multiply(products, np.where(gaps == 0, 1, gaps))
+        return field.divide(field.power(self.points, np.arange(self.distance - 1)[:, None]), products).T
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,13 @@ from scipy import sparse
 
 @dataclass(frozen=True)
 class TannerGraph:
-    """Attributes:
-    girth: The length of the shortest cycle; None if there is no cycle.
-    four_cycles: How many there are for each frame, that is, up to a shift.
-    largest_overlap: The most positions that two checks share.
-    check_weight: That of the heaviest check.
+    """The short cycles of a check matrix.
+
+    Attributes:
+        girth: The length of the shortest cycle; None if there is no cycle.
+        four_cycles: How many there are for each frame, that is, up to a shift.
+        largest_overlap: The most positions that two checks share.
+        check_weight: That of the heaviest check.
     """
 
     girth: int | None

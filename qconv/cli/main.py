@@ -9,7 +9,7 @@ import warnings
 
 import typer
 
-from . import codes, distances
+from . import circuits, classical, classical_analysis, codes, distances
 from .output import announce_compiling, note
 
 app = typer.Typer(
@@ -22,6 +22,9 @@ app.command()(codes.elements)
 app.command()(codes.build)
 app.command()(codes.info)
 app.command()(distances.distance)
+app.command()(circuits.circuit)
+app.command()(classical_analysis.paper)
+app.add_typer(classical.app, name="classical")
 
 
 def run(arguments: list[str]) -> int:

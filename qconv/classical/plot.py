@@ -1,0 +1,53 @@
+"""Plots of error rates over the symmetric channel."""
+
+import io
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..files import require_writable, write_file
+from .channel import ErrorCounts
+
+_FORMATS = ("png", "pdf", "svg")
+
+
+def check_plot_path(path: str | os.PathLike[str]) -> None:
+    require_writable(path)
+    if Path(path).suffix.lower().lstrip(".") not in _FORMATS:
+        raise ValueError(f"The name of a plot must end in .png, .pdf or .svg, and {path} does not.")
+
+
+def plot_error_rates(
+    curves: Mapping[str, Sequence[ErrorCounts]], path: str | os.PathLike[str] | None = None
+) -> Figure:
+    """Failed words, with 95% intervals, and wrong or lost message symbols, against p. One curve for each label.
+
+    Where no word failed, a triangle marks the upper end of the interval. p = 0 has no place on the axis.
+    """
+    figure = Figure(figsize=(9, 3.8), layout="constrained")
+    words, symbols = figure.subplots(1, 2, sharex=True)
+    for label, results in curves.items():
+        points = sorted((c for c in results if c.shots and c.p), key=lambda c: c.p)
+        seen, clean = [c for c in points if c.errors], [c for c in points if not c.errors]
+        p, rates = [c.p for c in seen], np.array([c.errors / c.shots for c in seen])
+        bars = np.abs(np.reshape([c.interval for c in seen], (-1, 2)).T - rates)
+        colour = words.errorbar(p, rates, bars, marker="o", capsize=2)[0].get_color()
+        words.plot([c.p for c in clean], [c.interval[1] for c in clean], "v", color=colour, fillstyle="none")
+        lost = [(c.wrong_symbols + c.lost_symbols) / c.symbols or np.nan for c in seen]
+        symbols.plot(p, lost, marker="o", color=colour, label=label)
+    everywhere = sorted({c.p for results in curves.values() for c in results if c.shots and c.p})
+    if not everywhere:
+        raise ValueError("There is nothing to plot: no word was sent at any p above 0.")
+    symbols.plot(everywhere, everywhere, "k:", label="uncoded")
+    for axes, name in ((words, "Failed words"), (symbols, "Wrong or lost message symbols")):
+        axes.set(xscale="log", yscale="log", xlabel="Symbol error probability p", ylabel=name)
+        axes.grid(alpha=0.3, which="both")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    if path is not None:
+        check_plot_path(path)
+        figure.savefig(image := io.BytesIO(), format=Path(path).suffix.lower().lstrip("."), dpi=150)
+        write_file(path, image.getvalue())
+    return figure
