@@ -9,7 +9,7 @@ import warnings
 
 import typer
 
-from . import circuits, classical, classical_analysis, codes, distances
+from . import circuits, classical, classical_analysis, codes, distances, exporting
 from .output import announce_compiling, note
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ app.command()(codes.build)
 app.command()(codes.info)
 app.command()(distances.distance)
 app.command()(circuits.circuit)
+app.command()(exporting.export)
 app.command()(classical_analysis.paper)
 app.add_typer(classical.app, name="classical")
 

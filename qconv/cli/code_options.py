@@ -1,0 +1,46 @@
+"""A code on the command line: CODE, or --hx and --hz in its place."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from ..quantum.code import QuantumConvolutionalCode
+
+Code = Annotated[
+    str | None,
+    Argument(metavar="CODE", help="A catalogue name, a code file, or a file of Pauli strings or checks."),
+]
+CodeOrCircuit = Annotated[
+    str | None, Argument(metavar="CODE|FILE.stim", help="A catalogue name, the file of a code, or a circuit.")
+]
+Hx = Annotated[Path | None, Option("--hx", help="In place of CODE: a file with the X checks of a CSS code.")]
+Hz = Annotated[Path | None, Option("--hz", help="In place of CODE: a file with its Z checks.")]
+
+
+def chosen_code(
+    code: str | None, hx: Path | None, hz: Path | None, *, layout: str | None = None
+) -> "QuantumConvolutionalCode":
+    from ..formats.loading import load_code, load_css_code
+
+    if hx is None and hz is None:
+        if code is None:
+            raise ValueError("Give CODE, a catalogue name or a file; or give --hx and --hz.")
+        return load_code(code, layout=layout)
+    if code is not None:
+        raise ValueError(f"Give either {code} or --hx and --hz, not both.")
+    if hx is None or hz is None:
+        raise ValueError("--hx and --hz go together; give both, even if they are the same file.")
+    return load_css_code(hx, hz)
+
+
+def is_circuit_file(code: str | None) -> bool:
+    return code is not None and code.lower().endswith(".stim")
+
+
+def refuse_options(reason: str, **options: object) -> None:
+    """Refuse the first option that is given, so that none is silently ignored."""
+    for name, value in options.items():
+        if value is not None:
+            raise ValueError(f"--{name.replace('_', '-')} does not apply {reason}; leave it out.")
