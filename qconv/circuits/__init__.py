@@ -1,1 +1,1 @@
-"""stim circuits for a finite block, and the noise applied to them."""
+"""stim circuits for a code: encoders, syndrome extraction, experiments, and the noise applied to them."""

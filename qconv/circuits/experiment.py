@@ -1,47 +1,170 @@
 """An experiment: which circuit to build for which code."""
 
+import itertools
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 import stim
 
-from ..quantum import paulis
+from ..algebra.gf2 import Indices
+from ..quantum.block import BlockCode
 from ..quantum.code import QuantumConvolutionalCode
-from .noise import CHANNEL_TAG
+from .channel import channel_circuit
+from .encoder import encoder
+from .layers import count_layers
+from .memory import has_noisy_ends, memory_circuit
+from .noise import Exposure, Noise
+
+KINDS = ("encoder", "channel", "memory", "stream")
+MAX_ROUNDS = 100_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Experiment:
-    """A circuit's description. It is small, and pickles."""
+    """A circuit's description. It is small and pickles; `circuit` does the work.
+
+    A detector's coordinates are its frame, its round and its index. Detectors come in order of round, and
+    then of frame.
+
+    Args:
+        code: Any quantum convolutional code. A block code is one of memory 0.
+        kind: ``"encoder"``, a unitary; ``"channel"``, perfect measurements around a noisy channel;
+            ``"memory"``, rounds of syndrome extraction with ancillas; or ``"stream"``, which encodes, sends,
+            checks and reads out frame by frame on a fixed number of qubits.
+        frames: The frames of logical qubits. By default 100 for a stream, 1 for a block code, and otherwise
+            the first number from 10 on for which no drop in distance is known.
+        boundary: ``"tail-biting"``, the default, or ``"terminated"``. A stream is always terminated.
+        guard: The extra frames of a terminated block. By default as many as keep the distance.
+        rounds: Of syndrome measurement. By default 3 for a memory, and 1 otherwise.
+        basis: The logical operators that are watched: ``"X"``, ``"Z"`` or ``"both"``. By default Z for the
+            memory of a CSS code, and both otherwise.
+        extraction: For a memory: ``"bare"`` ancillas, or each with a ``"flag"`` qubit.
+
+    >>> code = QuantumConvolutionalCode.from_stabilizers(["XXX XZY", "ZZZ ZYX"])
+    >>> circuit = Experiment(code, "channel", frames=3).circuit()
+    >>> circuit.num_detectors, circuit.num_observables
+    (6, 6)
+    """
 
     code: QuantumConvolutionalCode
-    kind: str = "channel"
+    kind: str
     _: KW_ONLY
     frames: int
-    boundary: str = "tail-biting"
-    rounds: int = 1
-    basis: str = "both"
+    boundary: str
+    guard: int | None
+    rounds: int
+    basis: str
+    extraction: str
+
+    def __init__(
+        self,
+        code: QuantumConvolutionalCode,
+        kind: str = "channel",
+        *,
+        frames: int | None = None,
+        boundary: str | None = None,
+        guard: int | None = None,
+        rounds: int | None = None,
+        basis: str | None = None,
+        extraction: str = "bare",
+    ) -> None:
+        if not isinstance(code, QuantumConvolutionalCode):
+            raise ValueError(f"code must be a QuantumConvolutionalCode, as from load_code, not {code!r}.")
+        if boundary is None:
+            boundary = "terminated" if kind == "stream" else "tail-biting"
+        if basis is None:
+            basis = "Z" if kind == "memory" and code.is_css else "both"
+        self.__dict__.update(
+            code=code,
+            kind=_one_of("experiment", kind, KINDS),
+            frames=_whole("frames", _default_frames(code, kind) if frames is None else frames, 1),
+            boundary=_one_of("boundary", boundary, ("tail-biting", "terminated")),
+            guard=None if guard is None else _whole("guard", guard, 0),
+            rounds=_whole("rounds", (3 if kind == "memory" else 1) if rounds is None else rounds, 1),
+            basis=_one_of("basis", basis, ("X", "Z", "both")),
+            extraction=_one_of("extraction", extraction, ("bare", "flag")),
+        )
+        self._refuse_what_does_not_apply()
+
+    def block(self) -> BlockCode:
+        """The finite code that the circuit acts on."""
+        return self.code.block(self.frames, boundary=self.boundary)
 
     def circuit(self) -> stim.Circuit:
         """The noiseless circuit."""
-        block = self.code.block(self.frames, boundary=self.boundary)
-        products = [_product(row) for row in block.checks]
-        for letter, logicals in (("X", block.logical_x), ("Z", block.logical_z)):
-            if self.basis in (letter, "both"):
-                for i, row in enumerate(logicals):
-                    products.append(
-                        _product(row) + (f"*{letter}{block.n + i}" if self.basis == "both" else "")
-                    )
-        measure, count = "MPP " + " ".join(products), len(products)
-        lines = [measure, f"I[{CHANNEL_TAG}] " + " ".join(map(str, range(block.n))), measure]
-        for i in range(count):
-            j = i - len(block.checks)
-            head = f"DETECTOR({block.check_frames[i]})" if j < 0 else f"OBSERVABLE_INCLUDE({j})"
-            lines.append(f"{head} rec[{i - count}] rec[{i - 2 * count}]")
-        return stim.Circuit("\n".join(lines))
+        if self.kind == "stream":
+            raise ValueError("Streams are not written yet.")
+        if self.kind == "encoder":
+            return encoder(self.block()).circuit
+        if self.kind == "channel":
+            return channel_circuit(self.block(), rounds=self.rounds, basis=self.basis)
+        return memory_circuit(self.block(), rounds=self.rounds, basis=self.basis, extraction=self.extraction)
+
+    @property
+    def logical_qubits(self) -> int:
+        """How many the whole experiment carries."""
+        return self.code.k * self.frames if self.boundary == "terminated" else self.block().k
+
+    def observable_qubits(self) -> Indices:
+        """The logical qubit of each observable. With both bases, 2i is X and 2i + 1 is Z of qubit i."""
+        each = 0 if self.kind == "encoder" else 2 if self.basis == "both" else 1
+        return np.repeat(np.arange(self.logical_qubits), each)
+
+    def observable_frames(self) -> Indices:
+        """The frame, from 0 to ``frames - 1``, of each observable's logical qubit."""
+        return self.observable_qubits() * self.frames // max(1, self.logical_qubits)
+
+    def unencoded_failure(self, noise: Noise) -> float:
+        """The probability that one bare qubit fails, in this basis, under the same noise for the same time."""
+        if self.kind != "memory":
+            return noise.bare_failure(Exposure(self.code.n, crossings=self.rounds), self.basis)
+        layers, slow_layers = count_layers(self.circuit())
+        ends = has_noisy_ends(self.block(), self.basis)
+        exposure = Exposure(self.code.n, self.rounds, layers - 2 * ends, slow_layers - 2 * ends, ends)
+        return noise.bare_failure(exposure, self.basis)
+
+    def metadata(self) -> dict[str, Any]:
+        """Plain JSON values that tell this experiment from others on the same code."""
+        facts: dict[str, Any] = {"experiment": self.kind, "frames": self.frames, "boundary": self.boundary}
+        if self.guard is not None:
+            facts["guard"] = self.guard
+        if self.kind != "encoder":
+            facts |= {"rounds": self.rounds, "basis": self.basis}
+        if self.kind == "memory":
+            facts["extraction"] = self.extraction
+        return {"code": self.code.name, **facts, "logical_qubits": self.logical_qubits}
+
+    def _refuse_what_does_not_apply(self) -> None:
+        if self.kind == "stream" and self.boundary != "terminated":
+            raise ValueError("A stream has a first and a last frame; use the boundary terminated.")
+        if self.guard is not None and self.boundary != "terminated":
+            raise ValueError("A ring has no guard; leave it out, or use the boundary terminated.")
+        if self.rounds > 1 and self.kind in ("encoder", "stream"):
+            raise ValueError(f"The {self.kind} experiment has no rounds; leave them out, or use memory.")
+        if self.rounds > MAX_ROUNDS:
+            raise ValueError(f"rounds must be at most {MAX_ROUNDS:,}, not {self.rounds:,}.")
+        if self.extraction != "bare" and self.kind != "memory":
+            raise ValueError(
+                f"The {self.kind} experiment has no ancillas to flag; use the memory experiment."
+            )
 
 
-def _product(operator: np.ndarray) -> str:
-    return "*".join(
-        f"{letter}{q}" for q, letter in enumerate(paulis.to_text(operator[None])) if letter != "I"
-    )
+def _default_frames(code: QuantumConvolutionalCode, kind: str) -> int:
+    if kind == "stream":
+        return 100
+    lengths = itertools.count(max(10, 3 * code.memory + 1) if code.memory else 1)
+    return next(frames for frames in lengths if frames not in code.weak_rings)
+
+
+def _one_of(name: str, value: str, choices: tuple[str, ...]) -> str:
+    for choice in choices:
+        if str(value).lower() == choice.lower():
+            return choice
+    raise ValueError(f"Unknown {name} {value!r}; use {', '.join(choices[:-1])} or {choices[-1]}.")
+
+
+def _whole(name: str, value: int, least: int) -> int:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)

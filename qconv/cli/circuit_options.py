@@ -1,0 +1,109 @@
+"""The options that `circuit`, `simulate` and `export` share.
+
+Give each the default None. `make_experiment` and `make_noise` fill in the rest.
+"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from .options import number_list
+from .output import note
+
+if TYPE_CHECKING:
+    import stim
+
+    from ..circuits.experiment import Experiment
+    from ..circuits.noise import Noise
+    from ..quantum.code import QuantumConvolutionalCode
+
+Kind = Annotated[
+    str | None,
+    Option(
+        "--experiment",
+        help="encoder, channel, memory or stream.  [default: channel, or memory if the other options need it]",
+    ),
+]
+Frames = Annotated[
+    int | None,
+    Option(
+        help="Frames of logical qubits.  [default: 10, or the next ring with no known drop; a stream: 100]"
+    ),
+]
+Boundary = Annotated[
+    str | None, Option(help="tail-biting or terminated.  [default: tail-biting; a stream: terminated]")
+]
+Guard = Annotated[
+    int | None, Option(help="Extra frames of a terminated block.  [default: enough to keep the distance]")
+]
+Rounds = Annotated[
+    int | None, Option(help="Rounds of syndrome measurement.  [default: 3 for a memory, or 1]")
+]
+Basis = Annotated[str | None, Option(help="X, Z or both.  [default: Z for a CSS memory, or both]")]
+Extraction = Annotated[str | None, Option(help="A memory's ancillas: bare or flag.  [default: bare]")]
+NoiseName = Annotated[
+    str | None,
+    Option(
+        "--noise",
+        help="bitflip, phaseflip, depolarizing, biased, erasure, frame-loss, burst, phenomenological, "
+        "circuit or si1000.",
+    ),
+]
+P = Annotated[float | None, Option("--p", help="The strength of the noise.")]
+Bias = Annotated[float | None, Option(help="For biased noise: p_Z / (p_X + p_Y).  [default: 10]")]
+IdleRatio = Annotated[float | None, Option(help="For circuit noise: the idle rate over p.  [default: 1]")]
+BurstLength = Annotated[int | None, Option(help="For burst noise: the qubits that are hit.  [default: 3]")]
+LostFrames = Annotated[str | None, Option(help="For frame-loss: the frames that can be lost, such as 2,7.")]
+
+
+def make_experiment(
+    code: "QuantumConvolutionalCode",
+    kind: str | None,
+    *,
+    noise: str | None = None,
+    rounds: int | None = None,
+    extraction: str | None = None,
+    **options: Any,
+) -> "Experiment":
+    """``noise`` is a name, and only decides the default kind. ``options`` go to `Experiment`."""
+    from ..circuits.experiment import Experiment
+    from ..circuits.noise import GATE_NOISE
+
+    if kind is None:
+        kind = "memory" if noise in GATE_NOISE or rounds is not None or extraction else "channel"
+    return Experiment(code, kind, rounds=rounds, extraction=extraction or "bare", **options)
+
+
+def default_noise(kind: str) -> str:
+    """The noise of a simulation that names none."""
+    return "circuit" if kind == "memory" else "depolarizing"
+
+
+def make_noise(
+    name: str | None, p: float | None, *, lost_frames: str | None = None, **options: Any
+) -> "Noise | None":
+    """None if there is no name. ``options`` go to `Noise`."""
+    from ..circuits.noise import Noise
+
+    if name is None:
+        for option, value in {"p": p, "lost_frames": lost_frames, **options}.items():
+            if value is not None:
+                raise ValueError(f"--{option.replace('_', '-')} needs --noise, such as --noise depolarizing.")
+        return None
+    frames = None if lost_frames is None else number_list("--lost-frames", lost_frames, int)
+    if p is None and frames is None:
+        raise ValueError(f"--noise {name} needs a strength, such as --p 0.001.")
+    return Noise(name, 1.0 if p is None else p, lost_frames=frames, **options)
+
+
+def circuit_for_a_file(circuit: "stim.Circuit", noise: "Noise | None", *, seed: int = 0) -> "stim.Circuit":
+    """The circuit with its noise, in a form that any simulator reads as it is meant."""
+    if noise is None:
+        return circuit
+    if noise.name == "frame-loss" and 0 < noise.p < 1:
+        noise = noise.drawn(circuit, seed=seed)
+        note(
+            "A file cannot lose whole frames at random, so they were drawn once, for all shots: "
+            f"{', '.join(map(str, noise.lost_frames or ())) or 'none'}. `qconv simulate` draws them anew."
+        )
+    return noise.apply(circuit)
