@@ -31,7 +31,7 @@ def _write_word(planes: Words, pivots: Indices, first: int, second: int, word: B
 
 
 @kernel
-def _swap_pivots(planes: Words, pivots: Indices, free: Indices, random: Words) -> None:
+def swap_pivots(planes: Words, pivots: Indices, free: Indices, random: Words) -> None:
     for _ in range(min(len(pivots), 8 + len(pivots) // 2, 256)):
         slot, row = random_below(random, len(free)), random_below(random, len(pivots))
         for _ in range(len(pivots)):
@@ -68,7 +68,7 @@ def walk(
     gathered = np.empty((check_words, count), dtype=np.uint64)
     weights = np.empty(count, dtype=np.int64)
     for _ in range(steps if count else 0):
-        _swap_pivots(planes, pivots, free, random)
+        swap_pivots(planes, pivots, free, random)
         for w in range(check_words):
             for slot in range(count):
                 gathered[w, slot] = planes[w, free[slot]]

@@ -1,0 +1,141 @@
+"""The commands that find good codes and list the known ones."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from . import options
+from .output import INTERRUPTED, note, print_fields, print_json, print_table, status
+
+if TYPE_CHECKING:
+    from ..search.catalog import CatalogEntry
+    from ..search.find import SearchResult
+
+_DEFAULT_SECONDS = 30
+
+
+def search(
+    group: options.Group,
+    blocks: options.Blocks,
+    output: options.Output,
+    max_check_weight: Annotated[int | None, Option(help="Only codes with checks this light.")] = None,
+    frames: Annotated[int | None, Option(help="Optimise the tail-biting block of this many frames.")] = None,
+    symmetric: Annotated[bool, Option("--symmetric", help="Only u with u^2 = 1 and u^T = u.")] = False,
+    printed_order: Annotated[bool, Option("--printed-order", help="Only the paper's row order.")] = False,
+    seconds: Annotated[float | None, Option(help=f"The time budget.  [default: {_DEFAULT_SECONDS}]")] = None,
+    batches: Annotated[int | None, Option(help="Stop after so many batches, for a repeatable run.")] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+) -> None:
+    """Search elements and row orders for a good code.
+
+    Codes rank by distance, then check weight, then the number of lightest operators. The file always holds
+    the best so far.
+    """
+    from ..files import require_writable
+    from ..formats.code_file import save_code
+    from ..search.find import find_code
+
+    require_writable(output)
+    saved = None
+    with status("Searching") as line:
+
+        def keep(best: "SearchResult") -> None:
+            nonlocal saved
+            if best.code is not saved:
+                saved = best.code
+                save_code(saved, output)
+            line.update(
+                f"Best of {best.batches} batches: distance {best.distance}, check weight {best.code.check_weight}"
+            )
+
+        result = find_code(
+            group,
+            blocks=blocks,
+            frames=frames,
+            max_check_weight=max_check_weight,
+            symmetric=symmetric,
+            printed_order=printed_order,
+            seconds=_DEFAULT_SECONDS if seconds is None and batches is None else seconds,
+            batches=batches,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=keep,
+        )
+    save_code(result.code, output)
+    _print_result(result, frames, as_json)
+    note(f"{'Interrupted. ' if result.interrupted else ''}Saved the best of {result.batches} batches in {output}.")
+    if result.interrupted:
+        raise Exit(INTERRUPTED)
+
+
+def _print_result(result: "SearchResult", frames: int | None, as_json: bool) -> None:
+    code, distance = result.code, result.distance
+    subject, recipe = code if frames is None else code.block(frames), asdict(code.recipe) if code.recipe else {}
+    facts = {"n": subject.n, "k": subject.k, "check_weight": code.check_weight}
+    if as_json:
+        bounds = {key: getattr(distance, key) for key in ("lower", "upper", "exact", "witness", "count")}
+        print_json({**facts, **bounds, "frames": frames, "recipe": recipe, "batches": result.batches})
+        return
+    print_fields(
+        {
+            "n, k": f"{subject.n}, {subject.k} " + ("a frame" if frames is None else f"on {frames} frames"),
+            "distance": distance,
+            "check weight": code.check_weight,
+            "lightest": distance.count or "not counted in the time",
+            "element": recipe["element"],
+            "rows": ",".join(map(str, recipe["rows"] or ["as printed"])),
+        }
+    )
+
+
+def catalog(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="By default, all.")] = None,
+    verify: Annotated[bool, Option("--verify", help="Prove every claim again.")] = False,
+    seconds: Annotated[float | None, Option(help="With --verify, the time budget of each proof.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the named codes, with their proved distances."""
+    from ..search.catalog import catalog
+
+    if unknown := [name for name in names or [] if name not in catalog()]:
+        raise ValueError(f"{unknown[0]} is not in the catalogue; `qconv catalog` lists the names.")
+    entries = [catalog()[name] for name in names or catalog()]
+    if verify:
+        _verify(entries, seconds, as_json)
+    elif as_json:
+        print_json([asdict(entry) for entry in entries])
+    else:
+        print_table(["name", "n", "k", "distance", "check weight", "ring", "note"], map(_row, entries))
+        note(
+            "n and k are per frame. ring: the fewest frames that keep the distance; ? where that is not proved.\n"
+            "Where k = 0, the distance is the classical free distance."
+        )
+
+
+def _row(e: "CatalogEntry") -> list[object]:
+    ring = f"{e.shortest_ring}{'' if e.ring_proved else '?'}"
+    return [e.name, e.n, e.k, e.distance, e.check_weight, ring, e.note]
+
+
+def _verify(entries: list["CatalogEntry"], seconds: float | None, as_json: bool) -> None:
+    from ..search.survey import doubts
+
+    verdicts, width = [], max(len(entry.name) for entry in entries)
+    for entry in entries:
+        with status(f"Proving {entry.name}"):
+            wrong, finished = doubts(entry, seconds=seconds)
+        verdicts.append({"name": entry.name, "wrong": wrong, "finished": finished})
+        text = f"WRONG: {', '.join(wrong)}" if wrong else "proved" if finished else "out of time; nothing wrong so far"
+        if as_json:
+            note(f"{entry.name}: {text}")
+        else:
+            print(f"{entry.name:<{width}}  {text}", flush=True)
+    if as_json:
+        print_json(verdicts)
+    if any(verdict["wrong"] for verdict in verdicts):
+        raise Exit(1)

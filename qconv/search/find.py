@@ -1,0 +1,119 @@
+"""The search for good codes."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from grouprings import Group, GroupRing
+
+from ..budget import Budget
+from ..parallel import worker_pool
+from ..quantum.builders import quantum_code
+from ..quantum.code import QuantumConvolutionalCode
+from ..quantum.distances import QuantumDistance
+from .batch import WORST, Batch, Found, run_batch
+
+MAX_ORDER, MAX_RING_QUBITS = 128, 1024
+_LEAST_SECONDS_A_PROOF = 0.5
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """The best code of a search.
+
+    Attributes:
+        distance: Of the code or, in a search with ``frames``, of its ring. It is exact unless the time ran
+            out during the proof.
+        batches: How many batches were finished.
+        interrupted: Whether Ctrl-C ended the search.
+    """
+
+    code: QuantumConvolutionalCode
+    distance: QuantumDistance
+    batches: int
+    interrupted: bool = False
+
+
+def find_code(
+    group: Group | str,
+    *,
+    blocks: int,
+    frames: int | None = None,
+    max_check_weight: int | None = None,
+    symmetric: bool = False,
+    printed_order: bool = False,
+    seconds: float | None = None,
+    batches: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[SearchResult], None] | None = None,
+) -> SearchResult:
+    """Search the orthogonal elements of a group's ring over GF(2), and the row orders.
+
+    Codes rank by proved distance, then by check weight, then by the number of lightest operators. Ctrl-C
+    returns the best so far.
+
+    Args:
+        blocks: As for `quantum_code`.
+        frames: Rank the tail-biting block of this many frames instead of the endless code.
+        max_check_weight: Checks have ``blocks`` times the weight of the element.
+        symmetric: Stay with the elements that have u² = 1 and uᵀ = u.
+        printed_order: Stay with the row order of Hurley's paper.
+        seconds: The time budget; compiling, on the first run, comes on top.
+        batches: Stop after this many batches. Without ``seconds``, the result then depends on the seed alone.
+        workers: How many processes; by default one for each core.
+        scheduler: The address of a Dask scheduler, or a ``Client``.
+        progress: Called with the best so far after each batch.
+
+    >>> print(find_code("D8", blocks=4, batches=1, workers=1).distance)
+    4 (exact)
+    """
+    ring = GroupRing(group)
+    _check(ring, blocks, frames, max_check_weight, batches)
+    if seconds is None and batches is None:
+        raise ValueError("A search needs an end: give seconds or batches.")
+    Budget(seconds)
+    max_weight = ring.group.order if max_check_weight is None else max_check_weight // blocks
+    first = Batch(ring.group, blocks, frames, max_weight, symmetric, printed_order, seed)
+    # Compile once, here, and not in every worker and on the clock.
+    run_batch(Batch(Group("D8"), 4, frames and 4, 3, True, False, 0))
+    budget = Budget(seconds)
+    best: Found | None = None
+    done, interrupted = 0, False
+
+    def plan() -> Iterator[Batch]:
+        for number in itertools.count():
+            if number == batches or (number and budget.spent):
+                return
+            allowed = None if seconds is None else max(_LEAST_SECONDS_A_PROOF, budget.seconds_left / 3)
+            yield replace(first, number=number, to_beat=best.rank if best else WORST, seconds_a_proof=allowed)
+
+    try:
+        with worker_pool(workers, scheduler) as pool:
+            for found in pool.map(run_batch, plan()):
+                best, done = found if found and (not best or found.rank > best.rank) else best, done + 1
+                if progress and best:
+                    progress(SearchResult(*best, done))
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+        interrupted = True
+    assert best is not None, "The first batch has nothing to beat."
+    return SearchResult(*best, done, interrupted)
+
+
+def _check(ring: GroupRing, blocks: int, frames: int | None, max_check_weight: int | None, batches: int | None) -> None:
+    order = ring.group.order
+    if order > MAX_ORDER:
+        raise ValueError(f"The search takes groups of order up to {MAX_ORDER}, and this one has order {order}.")
+    plain = quantum_code(ring.one, blocks=blocks)
+    if frames is not None and frames * order > MAX_RING_QUBITS:
+        raise ValueError(f"The search takes rings of up to {MAX_RING_QUBITS:,} qubits, not {frames * order:,}.")
+    if frames is not None:
+        plain.block(frames)
+    if max_check_weight is not None and max_check_weight < blocks:
+        raise ValueError(f"With {blocks} blocks every check has weight {blocks} or more, not {max_check_weight}.")
+    if batches is not None and batches < 1:
+        raise ValueError(f"batches must be 1 or more, not {batches}.")
