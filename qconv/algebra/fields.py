@@ -38,7 +38,7 @@ class Field:
 
     @staticmethod
     def of(source: FieldLike, *, modulus: int | None = None) -> "Field":
-        """The field of a given order (by default with Conway's modulus, as in galois), or of a galois class."""
+        """The field of a given order (by default with Conway's modulus), or of a galois class."""
         if isinstance(source, Field):
             return source
         if isinstance(source, int | np.integer):

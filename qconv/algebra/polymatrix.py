@@ -1,7 +1,8 @@
-"""Matrices of polynomials in z over GF(q), as integer arrays ``(degree + 1, rows, columns)``, lowest power first.
+"""Polynomial matrices over GF(q), as integer arrays ``(degree + 1, rows, columns)``, lowest power first.
 
-Rank, kernel, right inverse and the gcd of the minors all come from one routine, which lowers the degrees of rows
-until their leading coefficients are independent (Forney, "Minimal bases of rational vector spaces", 1975).
+Rank, kernel, right inverse and the gcd of the minors all come from one routine, which lowers the degrees of
+rows until their leading coefficients are independent (Forney, "Minimal bases of rational vector spaces",
+1975).
 """
 
 import numpy as np
@@ -57,7 +58,7 @@ def sliding_matrix(matrix: Symbols, frames: int) -> Symbols:
 
 
 def _reduce(matrix: Symbols, width: int, field: Field) -> tuple[Symbols, Indices]:
-    """Make the first ``width`` columns row-reduced by unimodular row operations; also give their row degrees."""
+    """Row-reduce the first ``width`` columns by unimodular row operations; also give their row degrees."""
     matrix = np.array(matrix, dtype=field.dtype)
     degrees = row_degrees(matrix[:, :, :width])
     while True:

@@ -57,7 +57,7 @@ def _locate(gf: Tables, sums: Symbols, points: Symbols, weights: Symbols, error:
             values[j] = plus(gf, times(gf, values[j], points[j]), coefficient)
     for j in range(len(points)):
         if values[j] == 0:
-            # The locator without this root vanishes on the other errors, so it picks this one out of the sums.
+            # The locator without this root vanishes on the other errors, so it picks this one from the sums.
             quotient = picked = slope = 0
             for i in range(degree):
                 quotient = plus(gf, times(gf, quotient, points[j]), locator[i])
@@ -112,7 +112,7 @@ def _correct(
 
 
 def _error_table(check: Symbols, radix: Keys, field: Field) -> tuple[Keys, Symbols]:
-    """All errors up to the largest weight at which syndromes differ, as (place, value) pairs in order of key."""
+    """All errors up to the largest weight at which syndromes differ: (place, value) pairs, sorted by key."""
     (n, r), q = check.shape, field.order
     keys, table = np.zeros(1, dtype=np.uint64), np.zeros((1, 0, 2), dtype=np.int64)
     for t in range(1, r // 2 + 1):
@@ -169,7 +169,7 @@ class AlgebraicDecoder:
             taps = sums if enclosing.dimension == code.k else np.concatenate([sums, taps], axis=2)
         if self.t == 0:
             raise ValueError(
-                "No error in a frame can be corrected algebraically: E_0 generates no known code of distance 3 "
+                "No error can be corrected algebraically: E_0 generates no known code of distance 3 "
                 "or more. Use the Viterbi or the burst decoder, or design a code to order."
             )
         self._taps = linear.writable(taps)

@@ -56,8 +56,8 @@ def _sweep(starts: Indices, bits: Indices, messages: Reals, beliefs: Reals, back
 class BeliefPropagationDecoder:
     """Sum-product decoding of a terminated word, with a serial schedule.
 
-    A received word is floats, log(P(0) / P(1)) for each bit; or hard bits, maybe ``ERASED``, from a channel that
-    flips them with probability ``p``. If the checks are not all met after ``iterations`` sweeps,
+    A received word is floats, log(P(0) / P(1)) for each bit; or hard bits, maybe ``ERASED``, from a channel
+    that flips them with probability ``p``. If the checks are not all met after ``iterations`` sweeps,
     :class:`DecodingFailure` names the frame in which the first unmet one ends, and delivers nothing.
     """
 

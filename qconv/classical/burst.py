@@ -37,7 +37,8 @@ class BurstDecoder:
     """Restores frames of a terminated word in which any number of symbols is wrong.
 
     Symbols marked ``ERASED`` are solved for from the checks. A word without such marks is searched for up to
-    ``frames`` damaged frames in each stretch; that succeeds only if a single explanation has the fewest frames.
+    ``frames`` damaged frames in each stretch; that succeeds only if a single explanation has the fewest
+    frames.
 
     >>> from qconv.classical import low_rate_code
     >>> code = low_rate_code(3, field=7)
@@ -83,7 +84,7 @@ class BurstDecoder:
         """The errors at these places that give ``syndromes``, which start at time 0; and their freedom."""
         if len(times) * syndromes.size > MAX_ENTRIES:
             raise ValueError(
-                f"{len(times)} unknown symbols in one stretch of {len(syndromes)} frames are past the limit of "
+                f"{len(times)} unknown symbols within {len(syndromes)} frames are past the limit of "
                 "2^24 entries. Use the Viterbi or the belief-propagation decoder."
             )
         effects = self.code.field.zeros(len(times), *syndromes.shape)

@@ -25,8 +25,9 @@ Progress = Callable[[int, int], None]
 class ConvolutionalCode:
     """The code of all words u(z) G(z), together with its encoder G(z).
 
-    ``coefficients`` is G(z) as a galois array ``(degree + 1, k, n)``, lowest power first, or as plain integers
-    with ``field``. Degree, memory, control matrix and distances belong to the code, whatever its encoder.
+    ``coefficients`` is G(z) as a galois array ``(degree + 1, k, n)``, lowest power first, or as plain
+    integers with ``field``. Degree, memory, control matrix and distances belong to the code, whatever its
+    encoder.
 
     >>> code = ConvolutionalCode([[[1, 1]], [[1, 0]], [[1, 1]]], field=2)
     >>> code.n, code.k, code.degree, code.is_catastrophic
@@ -43,7 +44,7 @@ class ConvolutionalCode:
         self._setup(polymatrix.trim(g), None, gf)
 
     def _setup(self, pattern: Symbols, unit: UnitScheme | None, field: Field) -> None:
-        # G = P U. All polynomial algebra is done on the sparse P, and carried over by U or V. Without a unit, P is G.
+        # G = P U. Polynomial algebra is done on the sparse P, then carried over by U or V. With no unit, P = G.
         self._pattern, self._unit, self._field = pattern, unit, field
         rank = polymatrix.rank(pattern, field)
         if rank < self.k:
@@ -78,7 +79,7 @@ class ConvolutionalCode:
 
     @classmethod
     def from_octal(cls, taps: str, *, first: Literal["msb", "lsb"]) -> "ConvolutionalCode":
-        """A binary G(z) in octal, such as ``133, 171``; ``first`` says which bit is the coefficient of z^0."""
+        """A binary G(z) in octal, such as ``133, 171``; ``first`` says which bit belongs to z^0."""
         return cls(parse_octal(taps, first), field=2)
 
     @classmethod
@@ -115,7 +116,7 @@ class ConvolutionalCode:
 
     @property
     def checks(self) -> Symbols:
-        """S(z) as plain integers, ``(m + 1, n - k, n)``: x is a word when all ``sum_i S[i] @ x[t + i]`` are 0."""
+        """S(z) as plain integers, ``(m + 1, n - k, n)``: words have ``sum_i S[i] @ x[t + i] = 0``."""
         return read_only(self._s)
 
     @property
@@ -130,7 +131,7 @@ class ConvolutionalCode:
 
     @property
     def right_inverse(self) -> "galois.FieldArray":
-        """A polynomial K(z) with G K = I, ``(degree + 1, n, k)``. Refused, with the reason, if there is none."""
+        """A polynomial K(z) with G K = I, ``(degree + 1, n, k)``. Refused if there is none."""
         return self._field.galois_array(self._k)
 
     def check_matrix(self, frames: int) -> "sparse.csr_array":
@@ -189,7 +190,7 @@ class ConvolutionalCode:
 
     @property
     def hints(self) -> list[str]:
-        """The paper's design principles that the pattern breaks. They are advice; ``is_catastrophic`` decides."""
+        """The paper's design principles that the pattern breaks. Only ``is_catastrophic`` is decisive."""
         return [] if self._unit is None else design_hints(self._pattern)
 
     @property
@@ -243,11 +244,13 @@ class ConvolutionalCode:
     ) -> Distance[Symbols]:
         """The least weight of a non-zero word, as bounds that meet where it is proved.
 
-        The witness is a word ``(frames, n)`` of plain integers. ``count`` asks for the number of lightest words,
-        scalar multiples included. ``progress`` is called with the bounds. Without ``seconds``, a binary code is
-        searched to the end, and any other for a fixed amount of work. Ctrl-C gives the bounds so far.
+        The witness is a word ``(frames, n)`` of plain integers. ``count`` asks for the number of lightest
+        words, scalar multiples included. ``progress`` is called with the bounds. Without ``seconds``, a
+        binary code is searched to the end, and any other for a fixed amount of work. Ctrl-C gives the bounds
+        so far.
 
-        >>> print(ConvolutionalCode.from_unit(UnitScheme.fourier(11), [[i] for i in range(11)]).free_distance())
+        >>> code = ConvolutionalCode.from_unit(UnitScheme.fourier(11), [[i] for i in range(11)])
+        >>> print(code.free_distance())
         121 (exact)
         """
         if self.field_order == 2:
@@ -261,7 +264,7 @@ class ConvolutionalCode:
         return distances.free_distance(self.minimal(), seconds, count, seed, progress)
 
     def is_mds(self, *, seconds: float | None = None) -> bool:
-        """Whether the free distance is the generalised Singleton bound. Refused if its bounds leave that open."""
+        """Whether the free distance reaches the Singleton bound. Refused if its bounds leave that open."""
         distance = self.free_distance(seconds=seconds)
         if distance.lower < self.singleton_bound <= distance.upper:
             raise ValueError(

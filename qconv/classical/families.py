@@ -1,7 +1,7 @@
 """The paper's named families, and codes designed to order.
 
-A family takes a length n, which stands for the Fourier matrix over ``field`` (by default the smallest that fits),
-or any unit. ``rows`` permutes the rows of the unit first.
+A family takes a length n, which stands for the Fourier matrix over ``field`` (by default the smallest that
+fits), or any unit. ``rows`` permutes the rows of the unit first.
 """
 
 import math
@@ -74,9 +74,9 @@ def high_rate_code(
 ) -> ConvolutionalCode:
     """The codes of rate (n-1)/n and memory 1, with E_0 = (e_0, ..., e_(n-2)).
 
-    E_1 is (e_(n-2), e_(n-1), e_1, ..., e_(n-3)): the check then holds every column of V, so a lost frame can be
-    restored. With ``partial``, E_1 is (e_(n-1), e_(n-2), e_1, ..., e_(n-4), 0), as in the paper's (4,3,2) and
-    (5,4,3) codes; their true degree is 1.
+    E_1 is (e_(n-2), e_(n-1), e_1, ..., e_(n-3)): the check then holds every column of V, so a lost frame can
+    be restored. With ``partial``, E_1 is (e_(n-1), e_(n-2), e_1, ..., e_(n-4), 0), as in the paper's (4,3,2)
+    and (5,4,3) codes; their true degree is 1.
     """
     scheme = _scheme(unit, field)
     n = scheme.n
@@ -163,7 +163,7 @@ def design_code(rate: Rate, *, errors: int, field: "FieldLike | None" = None) ->
     n = fraction.denominator * math.ceil(2 * errors / (fraction.denominator - fraction.numerator))
     if n > MAX_LENGTH:
         raise ValueError(
-            f"Rate {fraction} with {errors} errors needs frames of {n} symbols, past the limit of {MAX_LENGTH}. "
+            f"Rate {fraction} with {errors} errors needs length {n}, past the limit of {MAX_LENGTH}. "
             "Take a simpler fraction or fewer errors."
         )
     if field is None or (Field.of(field).order - 1) % n == 0:

@@ -62,9 +62,9 @@ def search_ldpc(
 ) -> LdpcSearchResult:
     """A binary code of rate (blocks - 1) / blocks whose convolutional check matrix has no 4-cycle.
 
-    A check is one column of V from each block, a frame apart. Supports are drawn at random, and the columns are
-    dealt out to checks by backtracking. Dealing whole orbits of a cyclic subgroup at once makes heavier elements
-    feasible; the least such symmetry is tried first. ``progress`` gets the number of attempts.
+    A check is one column of V from each block, a frame apart. Supports are drawn at random, and the columns
+    are dealt out to checks by backtracking. Dealing whole orbits of a cyclic subgroup at once makes heavier
+    elements feasible; the least such symmetry is tried first. ``progress`` gets the number of attempts.
 
     At the paper's other two rates no search can succeed: two checks share a whole column of V.
     """
@@ -77,7 +77,7 @@ def search_ldpc(
     if weight * (weight - 1) >= n:
         raise ValueError(f"With order {n}, any element of weight {weight} has 4-cycles. Take a lower weight.")
     subgroups = list(_cyclic_subgroups(ring.group, blocks, weight))
-    # Each subgroup is tried once. After that, those that left the fewest orbits undealt get most of the attempts.
+    # Each subgroup is tried once. Then those that left the fewest orbits undealt get most of the attempts.
     attempts, shortfalls = np.zeros(len(subgroups), dtype=int), np.full(len(subgroups), n)
     while not attempts.any() or not budget.spent:
         choice = (attempts * shortfalls**3).argmin()

@@ -1,8 +1,9 @@
 """The paper's algebraic lower bounds, as one argument.
 
-A frame of a word combines those rows of the E_i whose inputs are not zero. If one such input cannot be cancelled
-by the others, the frame is a non-zero word of the block code of these rows, and weighs at least its distance.
-Adding up the frames, for the worst way of choosing which inputs are zero, bounds the weight of every word.
+A frame of a word combines those rows of the E_i whose inputs are not zero. If one such input cannot be
+cancelled by the others, the frame is a non-zero word of the block code of these rows, and weighs at least its
+distance. Adding up the frames, for the worst way of choosing which inputs are zero, bounds the weight of
+every word.
 """
 
 import heapq
@@ -41,7 +42,7 @@ class AlgebraicBound:
         return self._block_distance(self._degrees, np.arange(len(self._degrees)))
 
     def word(self, *, support: int, enough: int) -> int:
-        """For words whose input has at least ``support`` non-zero frames. No more than ``enough`` is sought."""
+        """For words whose input has at least ``support`` non-zero frames. It may stop at ``enough``."""
         by_degree = [np.flatnonzero(self._degrees == degree) for degree in np.unique(self._degrees)]
         by_row = list(np.arange(len(self._degrees))[:, None])
         bound = self._by_ends(support)
@@ -68,14 +69,14 @@ class AlgebraicBound:
         return self._known[key]
 
     def _frame(self, delays: Indices, rows: Indices, labels: Indices, nonzero: list[int]) -> int:
-        """For a frame that combines these rows, where the inputs with a label in ``nonzero`` are not all zero."""
+        """For a frame of these rows, where each label in ``nonzero`` has an input that is not zero."""
         taps = self._pattern[delays, rows]
         free = ~taps.any(axis=1) if self._independent else linear.null_space(taps.T, self._field).any(axis=0)
         certain = any(not free[labels == label].any() for label in nonzero)
         return self._block_distance(delays, rows) if certain else 0
 
     def _by_ends(self, support: int) -> int:
-        """Use only that the first and the last input are not zero. This takes time quadratic in the memory."""
+        """Use only that the first and the last input are not zero. Time is quadratic in the memory."""
         memory, k = len(self._pattern) - 1, len(self._degrees)
         delays, rows = np.divmod(np.arange((memory + 1) * k), k)
         bounds = []

@@ -19,7 +19,7 @@ from .tanner import tanner_graph
 
 
 class Claim(NamedTuple):
-    """A printed statement beside the computed one. ``agrees`` is None if nothing is printed or bounds leave it open."""
+    """A printed value beside the computed one. ``agrees`` is None if none is printed or it is open."""
 
     section: str
     example: str

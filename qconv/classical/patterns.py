@@ -1,6 +1,7 @@
 """Patterns: which rows or blocks of a unit stand where in G(z) = E_0 + E_1 z + ... + E_s z^s.
 
-A pattern is the polynomial matrix P(z) with G(z) = P(z) U. It is written as in the paper, a column in brackets::
+A pattern is the polynomial matrix P(z) with G(z) = P(z) U. It is written as in the paper, a column in
+brackets::
 
     e0 + e1 z + e2 z^2
     [e0, e1] + [e1, -e2] z
@@ -45,8 +46,8 @@ def plain_text(text: str) -> str:
 def check_size(*shape: int) -> None:
     if shape[0] * shape[1] * shape[2] > MAX_ENTRIES or shape[0] > 4096:
         raise ValueError(
-            f"A {shape[1]} x {shape[2]} generator of degree {shape[0] - 1} is past the limit of 2^27 coefficients "
-            "and degree 4095. Take a lower degree or a shorter frame."
+            f"A {shape[1]} x {shape[2]} generator of degree {shape[0] - 1} is past the limit of "
+            "2^27 coefficients and degree 4095. Take a lower degree or a shorter frame."
         )
 
 
@@ -68,7 +69,7 @@ def pattern_matrix(pattern: PatternLike, n: int, field: Field, blocks: int | Non
     heights = sorted({len(column) for _, column in terms})
     if len(heights) != 1 or heights == [0]:
         raise ValueError(
-            f"The terms of a pattern need one number of rows, but have {heights}. Fill the short ones with zero rows."
+            f"The terms of a pattern need one number of rows, but have {heights}. Fill up with zero rows."
         )
     length = max(power for power, _ in terms) + 1
     check_size(length, heights[0] * n // count, n)

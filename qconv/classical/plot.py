@@ -23,7 +23,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
 def plot_error_rates(
     curves: Mapping[str, Sequence[ErrorCounts]], path: str | os.PathLike[str] | None = None
 ) -> Figure:
-    """Failed words, with 95% intervals, and wrong or lost message symbols, against p. One curve for each label.
+    """Failed words, with 95% intervals, and wrong or lost message symbols, against p.
 
     Where no word failed, a triangle marks the upper end of the interval. p = 0 has no place on the axis.
     """

@@ -46,9 +46,7 @@ def parse_matrix(text: str, field: Field) -> Symbols:
 def parse_octal(text: str, first: str) -> Symbols:
     """With ``first="msb"``, the taps of a row are aligned at the right, and the longest sets its degree."""
     if first not in ("msb", "lsb"):
-        raise ValueError(
-            "Say which bit of an octal tap belongs to z^0: with msb 13 is 1 + z^2 + z^3, with lsb 1 + z + z^3."
-        )
+        raise ValueError("Say which bit of a tap is z^0: with msb 13 is 1 + z^2 + z^3, with lsb 1 + z + z^3.")
     rows = _cells(text)
     for cell in (cell for row in rows for cell in row):
         if not re.fullmatch("(0o)?[0-7]{1,1000}", cell):

@@ -1,4 +1,4 @@
-"""Which rows of a unit lie in a Reed-Solomon code. The algebraic bounds and the algebraic decoder rest on this."""
+"""Which rows of a unit lie in a Reed-Solomon code. The algebraic bounds and decoder rest on this."""
 
 import math
 from dataclasses import dataclass

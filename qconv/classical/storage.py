@@ -1,4 +1,4 @@
-"""Files of classical codes: JSON with the field and its modulus, and either G(z) or the unit and the pattern."""
+"""Files of classical codes: JSON with the field, and either G(z) or the unit and the pattern."""
 
 import json
 import os

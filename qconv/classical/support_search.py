@@ -1,7 +1,8 @@
 """Exhaustive search for light words by their support, at a cost that does not grow with the field.
 
-Each position of a word is in turn declared zero or counted as non-zero. The inputs that give the declared zeros
-form a subspace, which is carried along as a basis. A branch dies when the first input is zero all over it.
+Each position of a word is in turn declared zero or counted as non-zero. The inputs that give the declared
+zeros form a subspace, which is carried along as a basis. A branch dies when the first input is zero all over
+it.
 """
 
 import numpy as np
@@ -56,8 +57,8 @@ def _search(
 ) -> int:
     """Go on with the depth-first search for about ``work`` operations, and return what is left of them.
 
-    A vector is (next state | output frame | first input). With ``frames`` 0 the word must end, and its last frame
-    weighs at least ``ending``: each frame is tried as the last one, and then as one that is not.
+    A vector is (next state | output frame | first input). With ``frames`` 0 the word must end, and its last
+    frame weighs at least ``ending``: each frame is tried as the last one, and then as one that is not.
     """
     degree, end = len(step) - k, step.shape[1]
     basis, state = np.zeros_like(bases[0]), np.zeros(degree, np.int64)

@@ -52,7 +52,7 @@ def _girth(taps: np.ndarray) -> int | None:
     for delay, check, position in np.argwhere(taps).tolist():
         neighbours[check].append((r + position, delay))
         neighbours[r + position].append((check, -delay))
-    # Folded onto one frame, a cycle needs two loops, or one without delay. Going round both ways bounds its length.
+    # Folded onto one frame, a cycle is one loop without delay, or two loops each taken both ways.
     girth = none = 4 * int(taps.sum()) + 2
     for start in range(r):
         seen, front, depth = {(start, 0)}, [((start, 0), (-1, 0))], 0

@@ -36,8 +36,8 @@ class Trellis:
         self.field, self.k = field, len(degrees)
         if not fits(generator, field):
             raise ValueError(
-                f"The trellis is too wide: {q}^{sum(degrees)} states with {q}^{self.k} branches each, past the "
-                "limit of 2^21 branches and 2^25 symbols. Use an algebraic method, or a smaller code."
+                f"The trellis is too wide: {q}^{sum(degrees)} states with {q}^{self.k} branches each, "
+                "past the limit of 2^21 branches and 2^25 symbols. Use an algebraic method or a smaller code."
             )
         state = [(row, delay) for row, degree in enumerate(degrees) for delay in range(degree)]
         digits = state + list(enumerate(degrees))

@@ -1,4 +1,4 @@
-"""Unit schemes: pairs of matrices with U V = I. The rows of U are e_0, e_1, ...; the columns of V are f_0, f_1, ..."""
+"""Unit schemes: pairs of matrices with U V = I. The e_i are the rows of U, and the f_i the columns of V."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -145,7 +145,8 @@ class UnitScheme:
         return hash((self._field, self._u.tobytes()))
 
     def __repr__(self) -> str:
-        return f"UnitScheme({self._u.tolist() if self.n <= 8 else f'<{self.n} x {self.n}>'}, field={self._field!r})"
+        entries = self._u.tolist() if self.n <= 8 else f"<{self.n} x {self.n}>"
+        return f"UnitScheme({entries}, field={self._field!r})"
 
 
 def smallest_fourier_field(n: int) -> Field:

@@ -81,7 +81,7 @@ class ViterbiDecoder:
         return np.concatenate(messages)
 
     def stream(self, chunks: Iterable[ArrayLike]) -> Iterator[Symbols]:
-        """Decode a terminated word that comes in chunks. Frames are given out once all survivors agree on them."""
+        """Decode a terminated word that comes in chunks. A frame goes out once all survivors agree on it."""
         if self.boundary != "terminated":
             raise ValueError("A tail-biting word can only be decoded whole. Use decode().")
         metrics, undecided = self._start_in(0), list[Choices]()
@@ -162,7 +162,7 @@ class ViterbiDecoder:
             return bit_ratios(soft, n)
         if soft.shape[1:] != (n, q) or not np.isfinite(soft.max(axis=2)).all():
             raise ValueError(
-                f"Soft input is an array (frames, {n}, {q}) of log-likelihoods, the largest of each symbol finite; "
+                f"Soft input is an array (frames, {n}, {q}) of log-likelihoods, each symbol's best finite; "
                 f"this has shape {soft.shape}. Give hard decisions as integers."
             )
         return soft

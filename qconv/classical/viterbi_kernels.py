@@ -47,7 +47,7 @@ def advance(
 
 @kernel
 def advance_butterflies(costs: Metrics, bits: NDArray[np.int32], metrics: Metrics, choices: Choices) -> float:
-    """The same for one binary input, where branch b starts in state b // 2: no look-ups, so the loops are SIMD.
+    """The same for one binary input, where branch b starts in state b // 2: no look-ups, so it is SIMD.
 
     ``bits[i, b]`` is output i of branch b.
     """

@@ -1,4 +1,4 @@
-"""Text files of messages and received words. Unlike a matrix file they may be long, and hold erasures or reals."""
+"""Text files of messages and received words. Unlike matrices they can be long, with erasures or reals."""
 
 import math
 import re

@@ -108,7 +108,7 @@ def describe(code: "ConvolutionalCode") -> str:
 def decoder_for(
     code: "ConvolutionalCode", name: str | None, boundary: Any, *, p: float, iterations: int, frames: int = 2
 ) -> "tuple[str, Decoder]":
-    """The decoder of this name. Without one: Viterbi on a small trellis, BP on a long binary code, else algebraic."""
+    """By default: Viterbi on a small trellis, else BP for a binary code and algebraic for any other."""
     from .. import classical
     from ..classical import encoding, trellis
 

@@ -20,8 +20,8 @@ def qudit_code_from_unit(
 ) -> QuditCode:
     """X(z) = sum (-1)^i A_i z^i and Z(z) = sum (-1)^i c_i B_i^T z^i, so that X(z) Z(1/z)^T = (sum c_i) I.
 
-    The c_i are non-zero and add up to 0. If the characteristic divides the number of blocks they are all 1, and
-    an orthogonal unit then gives the code of `dual_containing_code`.
+    The c_i are non-zero and add up to 0. If the characteristic divides the number of blocks they are all 1,
+    and an orthogonal unit then gives the code of `dual_containing_code`.
 
     Args:
         unit: Any invertible matrix U, with row blocks A_i; the B_i are the column blocks of its inverse.

@@ -117,8 +117,9 @@ class QuditCode:
     def to_qubits(self, *, name: str | None = None) -> QuantumConvolutionalCode:
         """Write each qudit of GF(2^m) as m qubits; the distance does not fall. Other fields are refused.
 
-        X checks are written in the basis 1, x, ..., x^(m-1), and Z checks in its trace-dual basis, so that the
-        product of two bit strings is the trace of the product of their symbols. Bit i of qudit j is qubit jm + i.
+        X checks are written in the basis 1, x, ..., x^(m-1), and Z checks in its trace-dual basis, so that
+        the product of two bit strings is the trace of the product of their symbols. Bit i of qudit j is qubit
+        jm + i.
         """
         gf, m = self.field, self.field.degree
         if gf.characteristic != 2:
