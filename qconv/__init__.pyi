@@ -38,3 +38,5 @@ from .quantum.polynomials import polynomial_code as polynomial_code
 from .quantum.qudit import QuditCode as QuditCode
 from .search.catalog import CatalogEntry as CatalogEntry
 from .search.catalog import catalog as catalog
+from .search.find import SearchResult as SearchResult
+from .search.find import find_code as find_code

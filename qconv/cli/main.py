@@ -9,7 +9,7 @@ import warnings
 
 import typer
 
-from . import circuits, classical, classical_analysis, codes, distances, exporting
+from . import circuits, classical, classical_analysis, codes, distances, exporting, search
 from .output import announce_compiling, note
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app.command()(codes.elements)
 app.command()(codes.build)
 app.command()(codes.info)
 app.command()(distances.distance)
+app.command()(search.search)
+app.command()(search.catalog)
 app.command()(circuits.circuit)
 app.command()(exporting.export)
 app.command()(classical_analysis.paper)

@@ -18,6 +18,9 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on s
 Seconds = Annotated[float | None, Option(help="The time budget.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all that is random.")]
 Workers = Annotated[int | None, Option(min=1, help="How many cores to use.  [default: all]")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address, not on this machine.")
+]
 
 
 def number_list(option: str, text: str, kind: Callable[[str], Number]) -> list[Number]:

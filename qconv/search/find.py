@@ -3,12 +3,11 @@
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from grouprings import Group, GroupRing
 
 from ..budget import Budget
-from ..parallel import worker_pool
+from ..parallel import Scheduler, worker_pool
 from ..quantum.builders import quantum_code
 from ..quantum.code import QuantumConvolutionalCode
 from ..quantum.distances import QuantumDistance
@@ -47,7 +46,7 @@ def find_code(
     batches: int | None = None,
     seed: int = 0,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: Scheduler = None,
     progress: Callable[[SearchResult], None] | None = None,
 ) -> SearchResult:
     """Search the orthogonal elements of a group's ring over GF(2), and the row orders.
