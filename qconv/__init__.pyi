@@ -40,3 +40,6 @@ from .search.catalog import CatalogEntry as CatalogEntry
 from .search.catalog import catalog as catalog
 from .search.find import SearchResult as SearchResult
 from .search.find import find_code as find_code
+from .circuits.online import OnlineEncoder as OnlineEncoder
+from .circuits.online import online_encoder as online_encoder
+from .circuits.fault_distance import fault_distance as fault_distance

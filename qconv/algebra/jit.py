@@ -22,7 +22,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, compile_event: Any) -> None:
         if not self.given and compile_event.data["dispatcher"].py_func.__module__.startswith("qconv."):
             self.given = True
-            logging.getLogger("qconv.compiling").info("Compiling fast routines; later runs reuse them.")
+            logging.getLogger("qconv.progress").info("Compiling fast routines; later runs reuse them.")
 
     def on_end(self, compile_event: Any) -> None:
         pass

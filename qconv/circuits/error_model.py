@@ -42,6 +42,17 @@ class ErrorModel:
     def from_circuit(cls, circuit: stim.Circuit) -> "ErrorModel":
         return cls.from_dem(undecomposed_dem(circuit))
 
+    def subset(self, faults: NDArray[np.int64] | NDArray[np.bool_]) -> "ErrorModel":
+        return ErrorModel(self.probabilities[faults], self.detectors[faults], self.observables[faults])
+
+    def to_dem(self) -> stim.DetectorErrorModel:
+        rows = (np.split(matrix.indices, matrix.indptr[1:-1]) for matrix in (self.detectors, self.observables))
+        lines = (
+            " ".join([f"error({p!r})", *(f"D{d}" for d in detectors), *(f"L{o}" for o in observables)])
+            for p, detectors, observables in zip(self.probabilities.tolist(), *rows, strict=False)
+        )
+        return stim.DetectorErrorModel("\n".join(lines))
+
     @property
     def num_faults(self) -> int:
         return len(self.probabilities)

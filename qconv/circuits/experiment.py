@@ -8,13 +8,14 @@ import numpy as np
 import stim
 
 from ..algebra.gf2 import Indices
-from ..quantum.block import BlockCode
-from ..quantum.code import QuantumConvolutionalCode
+from ..quantum.block import BlockCode, check_block_size
+from ..quantum.code import BOUNDARIES, QuantumConvolutionalCode
 from .channel import channel_circuit
 from .encoder import encoder
 from .layers import count_layers
 from .memory import has_noisy_ends, memory_circuit
-from .noise import Exposure, Noise
+from .noise import GATE_NOISE, Exposure, Noise
+from .stream import MAX_STREAM_QUBITS, stream_circuit
 
 KINDS = ("encoder", "channel", "memory", "stream")
 MAX_ROUNDS = 100_000
@@ -79,7 +80,7 @@ class Experiment:
             code=code,
             kind=_one_of("experiment", kind, KINDS),
             frames=_whole("frames", _default_frames(code, kind) if frames is None else frames, 1),
-            boundary=_one_of("boundary", boundary, ("tail-biting", "terminated")),
+            boundary=_one_of("boundary", boundary, BOUNDARIES),
             guard=None if guard is None else _whole("guard", guard, 0),
             rounds=_whole("rounds", (3 if kind == "memory" else 1) if rounds is None else rounds, 1),
             basis=_one_of("basis", basis, ("X", "Z", "both")),
@@ -89,12 +90,12 @@ class Experiment:
 
     def block(self) -> BlockCode:
         """The finite code that the circuit acts on."""
-        return self.code.block(self.frames, boundary=self.boundary)
+        return self.code.block(self.frames, boundary=self.boundary, guard=self.guard)
 
     def circuit(self) -> stim.Circuit:
         """The noiseless circuit."""
         if self.kind == "stream":
-            raise ValueError("Streams are not written yet.")
+            return stream_circuit(self.code, frames=self.frames, guard=self.guard, basis=self.basis)
         if self.kind == "encoder":
             return encoder(self.block()).circuit
         if self.kind == "channel":
@@ -115,8 +116,13 @@ class Experiment:
         """The frame, from 0 to ``frames - 1``, of each observable's logical qubit."""
         return self.observable_qubits() * self.frames // max(1, self.logical_qubits)
 
-    def unencoded_failure(self, noise: Noise) -> float:
-        """The probability that one bare qubit fails, in this basis, under the same noise for the same time."""
+    def unencoded_failure(self, noise: Noise) -> float | None:
+        """The probability that one bare qubit fails, in this basis, under the same noise for the same time.
+
+        None for a stream with noisy gates, where no one time is the fair one.
+        """
+        if self.kind == "stream" and noise.name in GATE_NOISE:
+            return None
         if self.kind != "memory":
             return noise.bare_failure(Exposure(self.code.n, crossings=self.rounds), self.basis)
         layers, slow_layers = count_layers(self.circuit())
@@ -142,6 +148,13 @@ class Experiment:
             raise ValueError("A ring has no guard; leave it out, or use the boundary terminated.")
         if self.rounds > 1 and self.kind in ("encoder", "stream"):
             raise ValueError(f"The {self.kind} experiment has no rounds; leave them out, or use memory.")
+        if self.kind != "stream":
+            check_block_size(self.frames * self.code.n, 0, "The block has")
+        elif self.frames * self.code.n > MAX_STREAM_QUBITS:
+            raise ValueError(
+                f"The stream sends {self.frames * self.code.n:,} qubits, and the limit is {MAX_STREAM_QUBITS:,}; "
+                "use fewer frames."
+            )
         if self.rounds > MAX_ROUNDS:
             raise ValueError(f"rounds must be at most {MAX_ROUNDS:,}, not {self.rounds:,}.")
         if self.extraction != "bare" and self.kind != "memory":

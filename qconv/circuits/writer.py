@@ -6,6 +6,7 @@ import numpy as np
 import stim
 
 from ..algebra.gf2 import Bits
+from ..quantum.gates import Gate
 
 # `I[channel:t]` marks where the qubits of frame t cross the channel. It is no gate and takes no time.
 CHANNEL_TAG = "channel"
@@ -59,3 +60,20 @@ def product_text(operator: Bits) -> str:
     x, z = np.split(operator, 2)
     letters = x + 2 * z
     return "*".join(f"{'IXZY'[letters[qubit]]}{qubit}" for qubit in np.flatnonzero(letters))
+
+
+def layered(gates: Iterable[Gate]) -> list[str]:
+    """Lines that run each gate as early as its qubits allow, with a TICK after each layer."""
+    layers: list[dict[str, list[int]]] = []
+    free_from: dict[int, int] = {}
+    for gate in gates:
+        layer = max(free_from.get(qubit, 0) for qubit in gate.qubits)
+        if layer == len(layers):
+            layers.append({})
+        layers[layer].setdefault(gate.name, []).extend(gate.qubits)
+        free_from.update(dict.fromkeys(gate.qubits, layer + 1))
+    return [
+        line
+        for layer in layers
+        for line in (*(f"{name} {' '.join(map(str, qubits))}" for name, qubits in layer.items()), "TICK")
+    ]

@@ -10,7 +10,7 @@ import warnings
 import typer
 
 from . import circuits, classical, classical_analysis, codes, distances, exporting, search
-from .output import announce_compiling, note
+from .output import announce_long_work, note
 
 app = typer.Typer(
     help="Quantum convolutional codes from unit schemes.",
@@ -53,5 +53,5 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    announce_compiling()
+    announce_long_work()
     sys.exit(run(sys.argv[1:]))

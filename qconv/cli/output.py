@@ -62,8 +62,8 @@ def status(text: str) -> Iterator[Status]:
         yield Status(None)
 
 
-def announce_compiling() -> None:
-    """Say so when numba compiles, since the first run would otherwise seem to hang."""
-    log = logging.getLogger("qconv.compiling")
+def announce_long_work() -> None:
+    """Say so when numba compiles, or a preparation takes long, since the run would otherwise seem to hang."""
+    log = logging.getLogger("qconv.progress")
     log.addHandler(logging.StreamHandler(sys.stderr))
     log.setLevel(logging.INFO)

@@ -1,15 +1,20 @@
 """Finite blocks of a quantum convolutional code."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..algebra import gf2
-from ..algebra.band import ring_matrix
+from ..algebra.band import band_matrix
 from ..algebra.gf2 import Bits, Indices
 from . import paulis
-from .logicals import paired_logicals
 from .stabilizer_code import StabilizerCode, frozen
+from .standard_form import StandardForm
+
+if TYPE_CHECKING:
+    from .code import QuantumConvolutionalCode
+    from .online_form import OnlineForm
 
 # Checks and logical operators are dense matrices.
 MAX_QUBITS = 8192
@@ -18,29 +23,33 @@ MAX_QUBITS = 8192
 class BlockCode(StabilizerCode):
     """A finite stabilizer code, made by `QuantumConvolutionalCode.block`.
 
-    Qubit j of frame t has index ``t * frame_size + j``.
+    Qubit j of frame t has index ``t * code.n + j``.
 
     Attributes:
         checks: An array (generators, 2n) of bits: the X part, then the Z part. Generators may be dependent.
-        frame_size: The number of qubits a frame.
+        code: The endless code.
         boundary: How the block ends.
         check_frames: The frame in which each generator starts.
     """
 
-    frame_size: int
+    code: "QuantumConvolutionalCode"
     boundary: str
     check_frames: tuple[int, ...]
 
-    def __init__(self, checks: Bits, *, frame_size: int, boundary: str, check_frames: Indices) -> None:
+    def __init__(
+        self, checks: Bits, *, code: "QuantumConvolutionalCode", boundary: str, check_frames: Indices
+    ) -> None:
         self.__dict__.update(
-            checks=frozen(checks),
-            frame_size=frame_size,
-            boundary=boundary,
-            check_frames=tuple(check_frames.tolist()),
+            checks=frozen(checks), code=code, boundary=boundary, check_frames=tuple(check_frames.tolist())
         )
 
     @property
+    def frame_size(self) -> int:
+        return self.code.n
+
+    @property
     def frames(self) -> int:
+        """All frames, those of the guard too."""
         return self.n // self.frame_size
 
     @cached_property
@@ -54,7 +63,10 @@ class BlockCode(StabilizerCode):
 
     @property
     def logical_x(self) -> Bits:
-        """An array (k, 2n). Row i anticommutes with row i of `logical_z` alone. Of X type in a CSS code."""
+        """An array (k, 2n). Row i anticommutes with row i of `logical_z` alone. Of X type in a CSS code.
+
+        Away from any ends, the rows are the code's own logical operators, frame after frame.
+        """
         return self._logicals[0]
 
     @property
@@ -65,16 +77,31 @@ class BlockCode(StabilizerCode):
     def __repr__(self) -> str:
         return f"<qconv.BlockCode [[{self.n},{self.k}]], {self.frames} frames, {self.boundary}>"
 
+    @property
+    def _is_ring(self) -> bool:
+        return self.boundary == "tail-biting"
+
+    @property
+    def _online_form(self) -> "OnlineForm | None":
+        return self.code._online_form if self.code.memory else None
+
+    @cached_property
+    def _remainder(self) -> StandardForm:
+        """The checks before the online encoder. All but those at the ends are a single Z there."""
+        form = self._online_form
+        return StandardForm(form.send(self.checks, ring=self._is_ring, backward=True) if form else self.checks)
+
     @cached_property
     def _logicals(self) -> Bits:
-        return frozen(paired_logicals(self.checks))
+        logicals, form = self._remainder.logicals(), self._online_form
+        return frozen(np.stack([form.send(part, ring=self._is_ring) for part in logicals]) if form else logicals)
 
     def _logical_taps(self) -> Bits:
         return self._logicals.reshape(1, -1, 2 * self.n)
 
     @property
     def _period(self) -> int | None:
-        return self.frame_size if self.boundary == "tail-biting" and self.frames > 1 else None
+        return self.frame_size if self._is_ring and self.frames > 1 else None
 
     def _to_text(self, frames: Bits) -> str:
         return paulis.to_text(paulis.into_frames(frames.ravel(), self.frame_size))
@@ -87,10 +114,16 @@ def check_block_size(qubits: int, generators: int, subject: str) -> None:
         raise ValueError(f"There are {generators:,} generators, and the limit is {2 * MAX_QUBITS:,}.")
 
 
-def tail_biting(taps: Bits, frames: int) -> BlockCode:
-    """The generators of ``taps``, started in each frame of a ring; those of frame 0 come first."""
-    _, generators, width = taps.shape
-    check_block_size(frames * (width // 2), frames * generators, "The block has")
-    checks = np.hstack([ring_matrix(part, frames) for part in np.split(taps, 2, axis=2)])
+def shifts(taps: Bits, frames: int, starts: range, *, ring: bool = False) -> Bits:
+    """The generators that start in some frames, as operators on a block. Off a ring, its ends cut them."""
+    halves = (np.array(half, order="C") for half in np.split(taps, 2, axis=2))
+    return np.hstack([band_matrix(half, frames, starts.start, starts.stop, ring) for half in halves])
+
+
+def tail_biting(code: "QuantumConvolutionalCode", frames: int) -> BlockCode:
+    """The generators, started in each frame of a ring; those of frame 0 come first."""
+    generators = code.checks.shape[1]
+    check_block_size(frames * code.n, frames * generators, "The block has")
+    checks = shifts(code.checks, frames, range(frames), ring=True)
     starts = np.repeat(np.arange(frames), generators)
-    return BlockCode(checks, frame_size=width // 2, boundary="tail-biting", check_frames=starts)
+    return BlockCode(checks, code=code, boundary="tail-biting", check_frames=starts)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,14 @@ from ..algebra import gf2, polymatrix
 from ..algebra.gf2 import Bits
 from . import paulis
 from .block import BlockCode, check_block_size, tail_biting
+from .online_form import MAX_GATES_A_FRAME, MAX_SHIFT, OnlineForm, online_form
 from .stabilizer_code import StabilizerCode, frozen
+
+if TYPE_CHECKING:
+    from .termination import Ends
+
+BOUNDARIES = ("tail-biting", "terminated")
+MAX_GUARD = 64
 
 
 @dataclass(frozen=True)
@@ -75,7 +83,7 @@ class QuantumConvolutionalCode(StabilizerCode):
         x, z = _as_taps(x_checks, "x_checks"), _as_taps(z_checks, "z_checks")
         if x.shape[2] != z.shape[2]:
             raise ValueError(f"x_checks has {x.shape[2]} qubits a frame but z_checks has {z.shape[2]}.")
-        return cls(_stack([paulis.of_one_type(x, "X"), paulis.of_one_type(z, "Z")]), name=name, recipe=recipe)
+        return cls(paulis.stack([paulis.of_one_type(x, "X"), paulis.of_one_type(z, "Z")]), name=name, recipe=recipe)
 
     @classmethod
     def from_stabilizers(
@@ -96,7 +104,7 @@ class QuantumConvolutionalCode(StabilizerCode):
         check_block_size(
             generators[0].shape[2] // 2 * max(map(len, generators)), len(generators), "A generator spans"
         )
-        return cls(_stack(generators), name=name)
+        return cls(paulis.stack(generators), name=name)
 
     @property
     def k(self) -> int:
@@ -114,12 +122,41 @@ class QuantumConvolutionalCode(StabilizerCode):
         rows = self.checks.transpose(1, 0, 2)
         return [paulis.to_text(row[: 1 + np.flatnonzero(row.any(axis=1)).max(initial=0)]) for row in rows]
 
-    def block(self, frames: int, *, boundary: str = "tail-biting") -> BlockCode:
-        """The finite code on some frames. In a tail-biting block they form a ring."""
+    @property
+    def logical_x(self) -> Bits:
+        """An array (frames, k, 2n), read like ``checks``: one frame's logical X operators, of finite support.
+
+        Operator i anticommutes with operator i of `logical_z` of the same frame, and with no other.
+        """
+        return self._logicals[0]
+
+    @property
+    def logical_z(self) -> Bits:
+        """An array (frames, k, 2n), paired with `logical_x`."""
+        return self._logicals[1]
+
+    def block(self, frames: int, *, boundary: str = "tail-biting", guard: int | None = None) -> BlockCode:
+        """The finite code that carries some frames of logical qubits.
+
+        Args:
+            frames: In a ``"tail-biting"`` block they form a ring.
+            boundary: A ``"terminated"`` block is a line, with further checks at its ends.
+            guard: The extra frames that make room for those checks. By default they keep the code's
+                distance; with fewer, a warning gives the distance that is left.
+        """
         if not isinstance(frames, int | np.integer) or frames < 1:
             raise ValueError(f"frames must be a whole number, 1 or more, not {frames!r}.")
-        if boundary != "tail-biting":
-            raise ValueError(f"Unknown boundary {boundary!r}; use tail-biting.")
+        if boundary not in BOUNDARIES:
+            raise ValueError(f"Unknown boundary {boundary!r}; use {' or '.join(BOUNDARIES)}.")
+        if guard is not None and boundary != "terminated":
+            raise ValueError("A ring has no guard; leave it out, or use the boundary terminated.")
+        if guard is not None and not (isinstance(guard, int | np.integer) and 0 <= guard <= MAX_GUARD):
+            raise ValueError(f"guard must be a whole number from 0 to {MAX_GUARD}, not {guard!r}.")
+        if boundary == "terminated":
+            from .termination import terminated
+
+            check_block_size(frames * self.n, 0, "The block has")
+            return terminated(self, int(frames), guard)
         if frames in self.weak_rings:
             warnings.warn(
                 f"On a ring of {frames} frames the distance of {self.name or 'this code'} drops to "
@@ -127,7 +164,29 @@ class QuantumConvolutionalCode(StabilizerCode):
                 f"{min(set(range(frames, max(self.weak_rings) + 2)) - set(self.weak_rings))} frames.",
                 stacklevel=2,
             )
-        return tail_biting(self.checks, int(frames))
+        return tail_biting(self, int(frames))
+
+    @cached_property
+    def _ends(self) -> "Ends":
+        from .termination import find_ends
+
+        return find_ends(self)
+
+    @cached_property
+    def _logicals(self) -> Bits:
+        return frozen(self._require_online_form().logicals())
+
+    def _require_online_form(self) -> OnlineForm:
+        if self._online_form is None:
+            raise ValueError(
+                f"The online encoder of this code would have more than {MAX_GATES_A_FRAME:,} gates a frame, "
+                f"or reach over more than {MAX_SHIFT} frames; use a finite block."
+            )
+        return self._online_form
+
+    @cached_property
+    def _online_form(self) -> OnlineForm | None:
+        return online_form(self.checks, is_css=self.is_css)
 
     def __repr__(self) -> str:
         return f"qconv.QuantumConvolutionalCode.from_stabilizers({self.stabilizers!r})"
@@ -147,11 +206,6 @@ def _as_taps(value: ArrayLike, name: str) -> Bits:
     if np.any(stray := (array != 0) & (array != 1)):
         raise ValueError(f"{name} must hold only 0 and 1, but holds {array[stray][0]}.")
     return array.astype(np.uint8)
-
-
-def _stack(parts: list[Bits]) -> Bits:
-    length = max(map(len, parts))
-    return np.concatenate([np.pad(part, [(0, length - len(part)), (0, 0), (0, 0)]) for part in parts], axis=1)
 
 
 def _require_commuting(taps: Bits) -> None:

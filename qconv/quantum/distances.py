@@ -53,8 +53,8 @@ def quantum_distance(
 
     def search(letters: str, allowed: float) -> Distance[Bits]:
         return lightest_word(
-            _flipped_by(code._taps, letters),
-            logicals=_flipped_by(counted, letters),
+            paulis.flipped_by(code._taps, letters),
+            logicals=paulis.flipped_by(counted, letters),
             period=code._period and code._period * len(letters),
             seconds=allowed,
             count=count,
@@ -64,12 +64,7 @@ def quantum_distance(
         )
 
     def as_paulis(found: Distance[Bits], letters: str) -> QuantumDistance:
-        chosen = found.witness.reshape(len(found.witness), code.n, len(letters))
-        x, z = (
-            np.bitwise_xor.reduce(chosen * np.isin(list(letters), part), axis=2)
-            for part in (["X", "Y"], ["Z", "Y"])
-        )
-        operator = np.hstack([x, z])
+        operator = paulis.from_choices(found.witness, letters)
         weight = int(paulis.support(operator).sum())
         text = code._to_text(operator)
         return QuantumDistance(
@@ -85,17 +80,6 @@ def quantum_distance(
     x = search("X", budget.seconds_left / (1 if alike else 2))
     z = x if alike else search("Z", 0 if x.interrupted else budget.seconds_left)
     return _lesser(as_paulis(x, "X"), as_paulis(z, "Z"))
-
-
-def _flipped_by(operators: Bits, letters: str) -> Bits:
-    """For each qubit and each letter, a column of the operators that it anticommutes with.
-
-    Two letters on one qubit make the third, so a lightest set of columns is a lightest Pauli operator.
-    """
-    x, z = np.split(operators, 2, axis=2)
-    columns = np.stack([{"X": z, "Y": x ^ z, "Z": x}[letter] for letter in letters], axis=3)
-    flat = columns.reshape(*x.shape[:2], x.shape[2] * len(letters))
-    return flat[:, flat.any(axis=(0, 2))]
 
 
 def _lesser(x: QuantumDistance, z: QuantumDistance) -> QuantumDistance:

@@ -7,7 +7,9 @@ space between them, qubit 0 leftmost.
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..algebra import gf2
 from ..algebra.gf2 import Bits
 
 _LETTERS = np.frombuffer(b"IXZY", dtype=np.uint8)
@@ -46,9 +48,22 @@ def from_text(text: str) -> Bits:
     return np.hstack([np.isin(letters, list(b"XY")), np.isin(letters, list(b"ZY"))]).astype(np.uint8)
 
 
-def into_frames(operator: Bits, frame_size: int) -> Bits:
-    """An operator on a whole block as an array (frames, 2 frame_size)."""
-    return np.hstack([part.reshape(-1, frame_size) for part in np.split(operator, 2)])
+def into_frames(operators: Bits, frame_size: int) -> Bits:
+    """Operators on a whole block, each as an array (frames, 2 frame_size)."""
+    shape = (*operators.shape[:-1], operators.shape[-1] // (2 * frame_size), frame_size)
+    return np.concatenate([part.reshape(shape) for part in np.split(operators, 2, axis=-1)], axis=-1)
+
+
+def from_frames(operators: Bits) -> Bits:
+    """The inverse of `into_frames`."""
+    shape = (*operators.shape[:-2], operators.shape[-2] * operators.shape[-1] // 2)
+    return np.concatenate([part.reshape(shape) for part in np.split(operators, 2, axis=-1)], axis=-1)
+
+
+def stack(parts: list[Bits]) -> Bits:
+    """Arrays (frames, generators, 2n) of any lengths as one."""
+    length = max(map(len, parts))
+    return np.concatenate([np.pad(part, [(0, length - len(part)), (0, 0), (0, 0)]) for part in parts], axis=1)
 
 
 def swap_halves(operators: Bits) -> Bits:
@@ -65,3 +80,27 @@ def of_one_type(bits: Bits, basis: str) -> Bits:
     """The X-type or the Z-type operators on the given qubits."""
     parts = [bits, np.zeros_like(bits)]
     return np.concatenate(parts if basis == "X" else parts[::-1], axis=-1)
+
+
+def clashes(operators: Bits, others: Bits) -> NDArray[np.bool_]:
+    """Which of the operators anticommute with which of the others, or with the one other."""
+    used = np.flatnonzero(swap_halves(np.atleast_2d(others).any(axis=0)) & operators.any(axis=0))
+    return gf2.multiply(operators[:, used], swap_halves(others)[..., used].T) > 0
+
+
+def flipped_by(taps: Bits, letters: str) -> Bits:
+    """For each qubit and each letter, a column of the operators in ``taps`` that it anticommutes with.
+
+    Two letters on one qubit make the third, so a lightest set of columns is a lightest Pauli operator.
+    """
+    x, z = np.split(taps, 2, axis=2)
+    columns = np.stack([{"X": z, "Y": x ^ z, "Z": x}[letter] for letter in letters], axis=3)
+    flat = columns.reshape(*x.shape[:2], x.shape[2] * len(letters))
+    return flat[:, flat.any(axis=(0, 2))]
+
+
+def from_choices(chosen: Bits, letters: str) -> Bits:
+    """The operator of each row of choices among the columns of `flipped_by`."""
+    by_qubit = chosen.reshape(len(chosen), chosen.shape[1] // len(letters), len(letters))
+    parts = [[letter in part for letter in letters] for part in ("XY", "ZY")]
+    return np.hstack([np.bitwise_xor.reduce(by_qubit[:, :, part], axis=2) for part in parts])

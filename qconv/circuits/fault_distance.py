@@ -1,0 +1,76 @@
+"""The fault distance of a noisy circuit: the fewest faults that flip an observable and no detector."""
+
+from dataclasses import replace
+
+import numpy as np
+import stim
+
+from ..algebra import gf2
+from ..algebra.gf2 import Indices
+from ..budget import Budget
+from ..distance.bounds import Distance
+from ..distance.proof import Progress, lightest_word
+from .error_model import ErrorModel
+from .factors import factors
+
+MAX_ENTRIES = 1 << 28
+
+
+def fault_distance(
+    circuit: stim.Circuit, *, seconds: float | None = None, seed: int = 0, progress: Progress | None = None
+) -> Distance[stim.DetectorErrorModel]:
+    """Bounds with a witness, which lists the faults by what they flip. Each Pauli of a channel is one fault.
+
+    ``circuit.explain_detector_error_model_errors(dem_filter=witness)`` says where the faults happen.
+    If the time runs out or Ctrl-C comes, the answer is the bounds so far.
+
+    >>> repetition = stim.Circuit.generated(
+    ...     "repetition_code:memory", distance=3, rounds=2, before_measure_flip_probability=0.1
+    ... )
+    >>> print(fault_distance(repetition))
+    3 (exact)
+    """
+    budget, model = Budget(seconds), ErrorModel.from_circuit(circuit)
+    if not model.num_observables:
+        raise ValueError("The circuit has no observables, so it has no fault distance.")
+    if not model.observables.nnz:
+        raise ValueError("No fault flips an observable; give the circuit noise, as with --noise circuit.")
+    parts = [faults for faults in factors(model) if model.observables[faults].nnz]
+    found: list[Distance[Indices]] = []
+    for index, faults in enumerate(parts):
+        allowed = 0 if found and found[-1].interrupted else budget.seconds_left / (len(parts) - index)
+        if part := _lightest(model, faults, allowed, seed, progress):
+            found.append(part)
+    if not found:
+        raise ValueError("Every set of faults that flips an observable is detected, so there is no distance.")
+    best = min(found, key=lambda part: part.upper)
+    lower, interrupted = min(part.lower for part in found), any(part.interrupted for part in found)
+    return Distance(lower, best.upper, model.subset(best.witness).to_dem(), interrupted=interrupted)
+
+
+def _lightest(
+    model: ErrorModel, faults: Indices, seconds: float, seed: int, progress: Progress | None
+) -> Distance[Indices] | None:
+    faults = faults[_narrow_order(model.subset(faults))]
+    detectors, observables = (m[faults][:, np.unique(m[faults].indices)] for m in (model.detectors, model.observables))
+    if len(faults) * (detectors.shape[1] + observables.shape[1]) > MAX_ENTRIES:
+        raise ValueError(
+            f"{len(faults):,} faults on {detectors.shape[1]:,} detectors and {observables.shape[1]:,} observables "
+            f"are past the limit of {MAX_ENTRIES:,} for their product; use fewer rounds or frames."
+        )
+    checks, logicals = detectors.T.toarray(), observables.T.toarray()
+    if not len(gf2.extend_basis(checks, logicals)):
+        return None
+    found = lightest_word(checks[None], logicals=logicals[None], seconds=seconds, seed=seed, progress=progress)
+    return replace(found, witness=faults[np.flatnonzero(found.witness)])
+
+
+def _narrow_order(model: ErrorModel) -> Indices:
+    """The proof is quick where each detector's faults lie close together, above all the rarest one's."""
+    flipped = model.detectors
+    keys = np.zeros(model.num_faults)
+    counts = np.bincount(flipped.indices, minlength=model.num_detectors)
+    for fault in np.flatnonzero(np.diff(flipped.indptr)):
+        own = flipped.indices[flipped.indptr[fault] : flipped.indptr[fault + 1]]
+        keys[fault] = own[counts[own].argmin()] if 4 * counts[own].min() < counts[own].max() else own.mean()
+    return np.argsort(keys, kind="stable")

@@ -1,0 +1,148 @@
+"""Terminated blocks: a line of frames whose ends keep the code's distance."""
+
+import itertools
+import logging
+import math
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..algebra import polymatrix
+from ..algebra.gf2 import Bits
+from . import paulis
+from .block import BlockCode, check_block_size
+from .end_checks import EndSearch, fitting_and_cut
+
+if TYPE_CHECKING:
+    from .code import QuantumConvolutionalCode
+
+# A try is repeated with new random choices until so many are made, or so much work is done.
+_TRIES, _WORK_FOR_TRIES = 16, 200
+_SECONDS_FOR_A_DISTANCE = 20
+
+
+class Ends(NamedTuple):
+    """The further checks of a long block, each an array (check, frame, 2n) that is flush with its end.
+
+    Attributes:
+        distance: The code's distance, which they aim to keep.
+        proved: No logical operator of a long block is lighter than this.
+    """
+
+    left: Bits
+    right: Bits
+    distance: int
+    proved: int
+
+    def on(self, frames: int) -> Bits | None:
+        """As operators on a block, from the two ends in turn; None if they do not fit or do not commute."""
+        if (rest := frames - self.left.shape[1]) < 0:
+            return None
+        left, right = np.pad(self.left, [(0, 0), (0, rest), (0, 0)]), np.pad(self.right, [(0, 0), (rest, 0), (0, 0)])
+        turns = np.argsort([*range(len(left)), *range(len(right))], kind="stable")
+        checks = paulis.from_frames(np.concatenate([left, right])[turns])
+        return None if paulis.clashes(checks, checks).any() else checks
+
+
+def terminated(code: "QuantumConvolutionalCode", frames: int, guard: int | None) -> BlockCode:
+    """The block with ``frames * code.k`` logical qubits, on ``frames + guard`` frames."""
+    taps, ends = minimal_generators(code), code._ends
+    least = default_guard(code)
+    for extra in itertools.count(least) if guard is None else [guard]:
+        total = frames + extra
+        check_block_size(total * code.n, total * taps.shape[1], "The block has")
+        room = total * code.n - frames * code.k - len(fitting_and_cut(taps, total)[0])
+        search = _closed(code, taps, total, room)
+        if len(search.chosen) <= room:
+            break
+    complete = len(search.chosen) <= room
+    search.fill_to(room)
+    starts = paulis.support(search.checks).argmax(axis=1) // code.n
+    order = np.argsort(starts, kind="stable")
+    block = BlockCode(search.checks[order], code=code, boundary="terminated", check_frames=starts[order])
+    if not complete:
+        warnings.warn(
+            f"With a guard of {guard} frames the distance is {block.distance(seconds=_SECONDS_FOR_A_DISTANCE)}, "
+            f"where the code has {ends.distance}; without the option the guard keeps it.",
+            stacklevel=3,
+        )
+    elif search.proved < ends.distance:
+        warnings.warn(
+            f"The distance at the ends is only proved to be at least {search.proved}, of the code's "
+            f"{ends.distance}: the proof is past its limit of work.",
+            stacklevel=3,
+        )
+    return block
+
+
+def default_guard(code: "QuantumConvolutionalCode") -> int:
+    """Of a long block. A very short one may need more."""
+    ends = code._ends
+    lost = len(ends.left) + len(ends.right) - int(polymatrix.row_degrees(minimal_generators(code)).sum())
+    return max(0, math.ceil(lost / code.k)) if code.k else 0
+
+
+def long_frames(code: "QuantumConvolutionalCode") -> int:
+    """From this many frames on, no light operator reaches from one end's checks to the other's."""
+    return _apart(code._ends.left.shape[1], code._ends.distance, code.memory)
+
+
+def _apart(depth: int, distance: int, memory: int) -> int:
+    # The qubits of a lightest operator are at most `memory` frames apart.
+    return 2 * depth + max(1, distance - 1) * memory
+
+
+def minimal_generators(code: "QuantumConvolutionalCode") -> Bits:
+    """Generators whose shifts within any frames span all stabilizers there: the code's own, if they do."""
+    if code.is_css:
+        parts = [(polymatrix.minimal_basis(code._checks_of_type(basis)), basis) for basis in "XZ" if code._has_part(basis).any()]
+        least = paulis.stack([code.checks[:1, :0], *(paulis.of_one_type(*part) for part in parts)])
+    else:
+        least = polymatrix.minimal_basis(code.checks)
+    same = sorted(polymatrix.row_degrees(least)) == sorted(polymatrix.row_degrees(code.checks))
+    return code.checks if same else least.astype(np.uint8)
+
+
+def find_ends(code: "QuantumConvolutionalCode", *, tries: int = _TRIES, work: int = _WORK_FOR_TRIES) -> Ends:
+    """The two ends of a long block are independent, so each comes from the try that did best there."""
+    taps, nothing = minimal_generators(code), np.zeros((0, 0, 2 * code.n), dtype=np.uint8)
+    if len(taps) == 1:
+        return Ends(nothing, nothing, 0, 0)
+    distance = code.distance(seconds=_SECONDS_FOR_A_DISTANCE).upper if code.k else 0
+    depth = len(taps)
+    while True:
+        frames = _apart(depth, distance, len(taps) - 1)
+        check_block_size(frames * code.n, 0, "Proving the ends takes")
+        sides: tuple[list[Bits], list[Bits]] = [], []
+        proved, spent = distance, 0
+        for seed in itertools.takewhile(lambda _: spent < work, range(tries)):  # noqa: B023
+            search = EndSearch(taps, frames, is_css=code.is_css, seed=seed)
+            search.rule_out_below(distance, frames * code.n)
+            is_left = 2 * paulis.support(search.chosen).argmax(axis=1) < frames * code.n
+            for side, rows in zip(sides, (is_left, ~is_left), strict=True):
+                side.append(paulis.into_frames(search.chosen[rows], code.n))
+            proved, spent = min(proved, search.proved), spent + search.work
+        left, right = (min(side, key=lambda rows: (len(rows), rows.sum())) for side in sides)
+        if not left[:, depth:].any() and not right[:, :-depth].any():
+            return Ends(left[:, :depth], right[:, -depth:], distance, proved)
+        depth += len(taps)
+        logging.getLogger("qconv.progress").info("Looking for ends that are %d frames deep.", depth)
+
+
+def _closed(code: "QuantumConvolutionalCode", taps: Bits, frames: int, room: int) -> EndSearch:
+    """With the ends of a long block wherever they do; otherwise with the best of some new tries."""
+    ends = code._ends
+    tries = []
+    if (checks := ends.on(frames)) is not None:
+        tries.append(search := EndSearch(taps, frames, is_css=code.is_css, chosen=checks))
+        if frames >= long_frames(code):
+            search.proved = ends.proved
+            return search
+        if len(checks) > room or search.rule_out_below(ends.distance, room):
+            return search
+    for seed in range(_TRIES):
+        tries.append(search := EndSearch(taps, frames, is_css=code.is_css, seed=seed))
+        if search.rule_out_below(ends.distance, room) or sum(t.work for t in tries) > _WORK_FOR_TRIES:
+            break
+    return search
