@@ -22,6 +22,7 @@ Keys = NDArray[np.uint64]
 
 MAX_TABLE_SYMBOLS = 1 << 23
 _FRAMES_A_PIECE = 2048
+_RISK, _LONGEST_WAIT = 1e-6, 1024
 
 
 @kernel
@@ -138,7 +139,9 @@ class AlgebraicDecoder:
     Berlekamp-Massey. Other codes, such as the Hamming extension, use a table of syndromes.
 
     A frame with more errors raises :class:`DecodingFailure`, unless it has come within t of another word.
-    That, as with any such decoder, cannot be seen in the frame itself.
+    Then the wrong correction spoils the syndromes after it, and mostly fails a few frames later. So frames
+    are withheld until a run of random syndromes would have passed with a chance below 10^-6, for at most 1024
+    frames. Where E_0 is a perfect code every syndrome passes, and only the end of the word can fail.
 
     >>> from qconv.classical import design_code
     >>> code, decoder = design_code("7/11", errors=2)
@@ -156,8 +159,9 @@ class AlgebraicDecoder:
         self._radix = np.uint64(field.order | 1) ** np.arange(code.n - code.k, dtype=np.uint64)
         self._keys, self._table = np.zeros(0, dtype=np.uint64), np.zeros((0, 0, 2), dtype=np.int64)
         self._sums, self._points = 0, np.zeros(0, dtype=np.int64)
-        rows = code.unit and code.unit._power_rows
-        enclosing = rows and rows.enclosing_code(np.flatnonzero(code._pattern[0].any(axis=0)))
+        enclosing = None
+        if code.unit is not None and (rows := code.unit._power_rows) is not None:
+            enclosing = rows.enclosing_code(np.flatnonzero(code._pattern[0].any(axis=0)))
         if enclosing is None or enclosing.dimension > code.k:
             self._keys, self._table = _error_table(taps[0], self._radix, field)
         self.t: int = self._table.shape[1]
@@ -173,16 +177,27 @@ class AlgebraicDecoder:
                 "or more. Use the Viterbi or the burst decoder, or design a code to order."
             )
         self._taps = linear.writable(taps)
+        ball = sum(math.comb(code.n, i) * (field.order - 1) ** i for i in range(self.t + 1))
+        space = field.order ** (code.n - code.k)
+        self._perfect, self._withheld = ball == space, len(taps) - 1
+        if self._withheld and not self._perfect:
+            wait = math.log(_RISK) / min(math.log(ball) - math.log(space), -1e-9)
+            self._withheld += min(int(wait), _LONGEST_WAIT)
 
     def decode(self, received: ArrayLike) -> Symbols:
         """The message, ``(frames, k)``."""
-        return collect(self.stream([received]), self.code.k, self.code.field)
+        try:
+            return collect(self.stream([received]), self.code.k, self.code.field)
+        except DecodingFailure as failure:
+            if self._perfect:  # The fault may lie in any frame.
+                failure.message = failure.message[:0]
+            raise
 
     def stream(self, chunks: Iterable[ArrayLike]) -> Iterator[Symbols]:
         """Decode a word that comes in chunks of whole frames."""
-        tail, reach = len(self.code.coefficients) - 1, len(self._taps) - 1
+        tail = len(self.code.coefficients) - 1
         return recover_stream(
-            self._corrected(chunks), self._inverse, self.code.field, tail=tail, withheld=reach
+            self._corrected(chunks), self._inverse, self.code.field, tail=tail, withheld=self._withheld
         )
 
     def _corrected(self, chunks: Iterable[ArrayLike]) -> Iterator[Symbols]:
@@ -202,6 +217,6 @@ class AlgebraicDecoder:
                 done += good
                 if good < len(word):
                     raise DecodingFailure(
-                        f"it, or a frame just before it, has more than {self.t} errors.", done
+                        f"it, or a frame shortly before it, has more errors than t = {self.t}.", done
                     )
                 former.carry = syndromes[good:].astype(field.dtype)

@@ -118,7 +118,7 @@ def recover_stream(
         held = held[ready:]
     check_tail(total, tail)
     if len(nonzero := np.flatnonzero(held[len(held) - tail :].any(axis=1))):
-        reason = "the word does not end as a terminated one does. It is cut short, or has too many errors."
+        reason = "the word does not end as a terminated one does. It is cut, or a frame has too many errors."
         raise DecodingFailure(reason, total - tail + int(nonzero[0]))
     yield held[: len(held) - tail]
 

@@ -63,9 +63,8 @@ def decode(
     try:
         _write(chosen.decode(word), output)
     except DecodingFailure as failure:
-        if len(failure.message):
-            _write(failure.message, output)
-        note(f"qconv: {failure}\nThe first {len(failure.message)} message frames were recovered.")
+        _write(failure.message, output)  # Even if empty, or an older file would pass for the result.
+        note(f"qconv: {failure}\nOnly the first {len(failure.message)} message frames were written.")
         raise Exit(1) from None
 
 
