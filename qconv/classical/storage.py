@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def load_code(path: str | os.PathLike[str]) -> ConvolutionalCode:
     """The classical code in a file."""
     text = read_text(path)
     try:
-        return _from_fields(json.loads(text))
+        return _from_fields(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
     except RecursionError:
@@ -58,20 +59,33 @@ def load_code(path: str | os.PathLike[str]) -> ConvolutionalCode:
         raise ValueError(f"{path}: {error}") from None
 
 
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+        raise ValueError(f'"{repeated[0]}" is given twice; keep one.')
+    return dict(pairs)
+
+
 def _from_fields(fields: Any) -> ConvolutionalCode:
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'It lacks "format": "{FORMAT}"; `qconv classical build` writes such a file.')
     if fields.get("version") != VERSION:
         raise ValueError(
-            f"Its version is {fields.get('version')!r}, and this qconv reads {VERSION}; upgrade it."
+            f"Its version is {fields.get('version')!r}, and this qconv reads only the number {VERSION}."
         )
     if not isinstance(fields.get("field"), int) or not isinstance(fields.get("modulus"), int | None):
         raise ValueError('"field" and "modulus" must be whole numbers.')
     field = Field.of(fields["field"], modulus=fields.get("modulus"))
-    rows = fields.get("pattern", fields.get("generator"))
+    if field.degree == 1 and fields.get("modulus"):
+        raise ValueError(f'{field} is a prime field, and takes no "modulus".')
+    rows: Any = fields.get("pattern", fields.get("generator"))
     texts = isinstance(rows, list) and rows and all(isinstance(row, str) for row in rows)
     if not texts or ("generator" in fields) == ("pattern" in fields):
         raise ValueError('It needs either "generator" or "pattern", as a list with one text for each row.')
+    # A misspelt "modulus" would otherwise give another code without a word.
+    known = {"format", "version", "comment", "field", "modulus"}
+    known |= {"generator"} if "generator" in fields else {"pattern", "unit"}
+    if unknown := sorted(fields.keys() - known):
+        raise ValueError(f'"{unknown[0]}" has no meaning here; the keys are {", ".join(sorted(known))}.')
     if "generator" in fields:
         return ConvolutionalCode.from_text(";".join(rows), field=field)
     match fields.get("unit"):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..algebra.fields import Field
 from ..classical.encoding import ERASED
 from ..formats.source import Source, shortened, whole_number
 from ..formats.stored_matrix import symbol
+
+_WHOLE_WITH_DECIMAL_COMMAS = r"^\s*\d+,0+([;\s]+\d+,0+)+[;\s]*$"
 
 
 def read_frames(
@@ -21,13 +24,21 @@ def read_frames(
             f"--soft is for binary codes, not {field}. In Python, Viterbi takes soft symbols too."
         )
     source, entries = Source(path), list[float]()
-    for number, text in source.lines if source.text.strip() else []:
+    if not source.text.strip():
+        warnings.warn(f"{path} is empty, so it stands for no frames.", stacklevel=2)
+        return np.zeros((0, width), dtype=np.int64)
+    has_points = any("." in line.text for line in source.lines)
+    for number, text in source.lines:
         with source.at(number):
-            words = re.split(r"\s*[,;|]\s*|\s+", text.strip(" \t,;"))
+            if not has_points and re.search(r"\d,\d" if soft else _WHOLE_WITH_DECIMAL_COMMAS, text):
+                raise ValueError(
+                    "These may be decimal commas. Write decimals with a point, and spaces between entries."
+                )
+            words = [word.strip('"') for word in re.split(r"\s*[,;|]\s*|\s+", text.strip(" \t,;"))]
             if field.order == 2 and not soft and re.fullmatch("[01?]+", "".join(words)) and all(words):
                 words = list("".join(words))
             if len(words) % width:
-                raise ValueError(f"It has {len(words)} symbols, but a frame has {width}.")
+                raise ValueError(f"A frame has {width} symbols, but this line has {len(words)}.")
             entries += [_ratio(word) if soft else _symbol(word, field, erasures) for word in words]
     return np.array(entries, dtype=float if soft else np.int64).reshape(-1, width)
 
