@@ -137,7 +137,7 @@ def minors_gcd(matrix: Symbols, field: FieldLike = 2) -> Symbols:
     """The monic gcd of the largest minors of a matrix with independent rows, lowest power first."""
     field = Field.of(field)
     square = _split_columns(matrix, field)[0]
-    gcd = np.ones((1, 1, 1), dtype=field.dtype)
+    gcd: Symbols = np.ones((1, 1, 1), dtype=field.dtype)
     while len(square) > 1:
         # Reducing one column is Euclid's algorithm: it leaves one entry, a factor of the determinant.
         square, degrees = _reduce(square, 1, field)

@@ -108,7 +108,8 @@ class BurstDecoder:
             stretches, ready = self._stretches(times), len(held)
             if stretches and times[-1] + reach >= ready:
                 ready = times[stretches.pop()[0]]
-            word, held = held[:ready].clip(0).astype(field.dtype), held[ready:]
+            word: Symbols = held[:ready].clip(0).astype(field.dtype)
+            held = held[ready:]
             syndromes, good = former(word), len(word)
             reason = "it has errors that are not marked as erased."
             for stretch in stretches:

@@ -23,7 +23,7 @@ Progress = Callable[[int, int], None]
 
 
 class ConvolutionalCode:
-    """The code of all words u(z) G(z), together with its encoder G(z).
+    """The code of all finite words u(z) G(z), for rational u(z), together with its encoder G(z).
 
     ``coefficients`` is G(z) as a galois array ``(degree + 1, k, n)``, lowest power first, or as plain
     integers with ``field``. Degree, memory, control matrix and distances belong to the code, whatever its
@@ -44,7 +44,7 @@ class ConvolutionalCode:
         self._setup(polymatrix.trim(g), None, gf)
 
     def _setup(self, pattern: Symbols, unit: UnitScheme | None, field: Field) -> None:
-        # G = P U. Polynomial algebra is done on the sparse P, then carried over by U or V. With no unit, P = G.
+        # G = P U, or P with no unit. The algebra is done on the sparse P, then carried over by U or V.
         self._pattern, self._unit, self._field = pattern, unit, field
         rank = polymatrix.rank(pattern, field)
         if rank < self.k:
@@ -265,7 +265,9 @@ class ConvolutionalCode:
 
     def is_mds(self, *, seconds: float | None = None) -> bool:
         """Whether the free distance reaches the Singleton bound. Refused if its bounds leave that open."""
-        distance = self.free_distance(seconds=seconds)
+        distance = self.free_distance(seconds=0)  # Any light word settles it, with no proof.
+        if distance.lower < self.singleton_bound <= distance.upper:
+            distance = self.free_distance(seconds=seconds)
         if distance.lower < self.singleton_bound <= distance.upper:
             raise ValueError(
                 f"Whether the code is MDS is open: its free distance is {distance}. Allow more seconds."

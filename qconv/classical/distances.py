@@ -45,10 +45,8 @@ def _candidates(code: ConvolutionalCode, support: int, frames: int, seed: int) -
             reduced, _ = linear.row_reduce(
                 np.hstack([matrix[:, order], code.field.identity(span * k)]), code.field
             )
-            words, inputs = (
-                reduced[:, np.argsort(order)],
-                reduced[:, len(order) :].reshape(-1, span, k).any(axis=2),
-            )
+            words = reduced[:, np.argsort(order)]
+            inputs = np.count_nonzero(reduced[:, len(order) :].reshape(-1, span, k), axis=2) > 0
             words = words[inputs[:, 0] if frames else inputs.sum(axis=1) >= support]
             yield words[np.count_nonzero(words, axis=1).argmin()].reshape(-1, n) if len(words) else None
 
@@ -65,11 +63,12 @@ class _Bracket:
         support: int = 1,
         frames: int = 0,
     ) -> None:
-        self.code, self.frames, self._progress = code, frames, progress
+        self.code, self.frames = code, frames
+        self._progress: Progress | None = None
         self.lower, self.upper = 1, math.inf
         first_row = np.eye(1, code.k, dtype=np.uint8)
         self.offer(code.encode(np.repeat(first_row, frames or support, axis=0))[: frames or None])
-        self._candidates = _candidates(code, support, frames, seed)
+        self._candidates, self._progress = _candidates(code, support, frames, seed), progress
 
     @property
     def open(self) -> bool:

@@ -1,7 +1,7 @@
 """The paper's named families, and codes designed to order.
 
 A family takes a length n, which stands for the Fourier matrix over ``field`` (by default the smallest that
-fits), or any unit. ``rows`` permutes the rows of the unit first.
+fits), or any unit. ``rows`` permutes the rows of the unit first; that can lower the distances named below.
 """
 
 import math
@@ -149,7 +149,7 @@ def parse_rate(rate: Rate) -> Fraction:
 
 
 def design_code(rate: Rate, *, errors: int, field: "FieldLike | None" = None) -> Design:
-    """The shortest code of exactly this rate that corrects ``errors`` errors in every frame.
+    """The shortest `consecutive_code` of exactly this rate that corrects ``errors`` errors in every frame.
 
     The unit is a Fourier matrix, by default over the smallest field that has one. A given field needs only n
     elements: without a root of unity of order n, the unit is a Vandermonde matrix.

@@ -134,7 +134,7 @@ class _Dealer:
     """Fills ``order[block, check]`` with the columns of V, so that no two checks meet twice at any shift."""
 
     def __init__(self, element: Element, subgroup: Indices, blocks: int) -> None:
-        group, support = element.ring.group, list(element.support)
+        group, support = element.ring.group, np.array(element.support)
         quotients = group.table[np.ix_(group.inverses[support], support)]
         # Two columns are neighbours if they share a row.
         self._neighbours = group.table[:, quotients[quotients != group.identity]]

@@ -27,7 +27,7 @@ class AlgebraicBound:
 
     def __init__(self, code: ConvolutionalCode, budget: Budget) -> None:
         self._pattern, self._generator, self._field = code._pattern, code.coefficients, code.field
-        self._power_rows = code.unit and code.unit._power_rows
+        self._power_rows = None if code.unit is None else code.unit._power_rows
         self._degrees, self._budget = polymatrix.row_degrees(self._pattern), budget
         self._work = 4 * _BLOCK_WORK
         self._known: dict[bytes, int] = {}
@@ -72,7 +72,7 @@ class AlgebraicBound:
         """For a frame of these rows, where each label in ``nonzero`` has an input that is not zero."""
         taps = self._pattern[delays, rows]
         free = ~taps.any(axis=1) if self._independent else linear.null_space(taps.T, self._field).any(axis=0)
-        certain = any(not free[labels == label].any() for label in nonzero)
+        certain = any(not np.any(free & (labels == label)) for label in nonzero)
         return self._block_distance(delays, rows) if certain else 0
 
     def _by_ends(self, support: int) -> int:

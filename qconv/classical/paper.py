@@ -10,6 +10,7 @@ import grouprings
 
 from ..algebra import gf2, linear, polymatrix
 from ..algebra.fields import Symbols
+from ..distance.bounds import Distance
 from .burst import BurstDecoder
 from .code import ConvolutionalCode
 from .examples import EXAMPLES, Example
@@ -43,7 +44,7 @@ def paper_claims() -> Iterator[Claim]:
             yield Claim(example.section, example.name, quantity, _text(printed), _text(computed), agrees)
         if example.name == "d8-self-dual":
             best = _best_self_dual_distance("D16")
-            yield Claim("8.1", "any unit of Z2D16", "best self-dual distance", "10", str(best), best == 10)
+            yield Claim("8.1", "orthogonal u in Z2D16", "best free distance", "10", str(best), best == 10)
 
 
 def _text(value: object) -> str:
@@ -52,6 +53,11 @@ def _text(value: object) -> str:
 
 def _compare(quantity: str, printed: object, computed: object) -> _Finding:
     return quantity, printed, computed, printed == computed
+
+
+def _at_least(quantity: str, printed: int, found: Distance[Symbols]) -> _Finding:
+    agrees = None if found.lower < printed <= found.upper else found.lower >= printed
+    return quantity, f">= {printed}", found, agrees
 
 
 def _parameters(example: Example, code: ConvolutionalCode) -> Iterator[_Finding]:
@@ -67,15 +73,13 @@ def _parameters(example: Example, code: ConvolutionalCode) -> Iterator[_Finding]
         product = polymatrix.product(code.coefficients, _printed(example, code, example.inverse), code.field)
         is_identity = np.array_equal(polymatrix.trim(product), code.field.identity(code.k)[None])
         yield _compare("right inverse", "valid", "valid" if is_identity else "G K is not I")
-    if example.section != "7":  # The distances of the LDPC codes are out of reach, and the paper gives none.
+    if example.name not in ("ldpc-1-4", "ldpc-1-2"):  # These are out of reach, and the paper gives none.
         found, printed = code.free_distance(), example.distance
         possible = printed is not None and found.lower <= printed <= found.upper
         agrees = None if printed is None or (possible and not found.exact) else possible
         yield "free distance", printed, found, agrees
     for support, least in example.by_support.items():
-        found = code.distance_by_support(support)
-        agrees = None if found.lower < least <= found.upper else found.lower >= least
-        yield f"distance, support >= {support}", f">= {least}", found, agrees
+        yield _at_least(f"distance, support >= {support}", least, code.distance_by_support(support))
 
 
 def _printed(example: Example, code: ConvolutionalCode, text: str) -> Symbols:
@@ -97,12 +101,15 @@ def _judge_control(example: Example, code: ConvolutionalCode, text: str) -> str:
 
 def _particulars(example: Example, code: ConvolutionalCode) -> Iterator[_Finding]:
     """The claims that are made of one example or of one section alone."""
-    if example.section == "7":
-        graph = tanner_graph(code.checks)
-        yield _compare("4-cycles a frame", 0, graph.four_cycles)
+    if example.section == "7" and example.control is not None:
+        # At rate 1/4 the printed control matrix is not the minimal one, and has another graph.
+        graph = tanner_graph(polymatrix.transpose(_printed(example, code, example.control)))
+        yield _compare("4-cycles a frame, printed H", 0, graph.four_cycles)
         yield "positions two checks share", "<= 1", graph.largest_overlap, graph.largest_overlap <= 1
     if example.name == "ldpc-1-4" and code.unit is not None:
         yield _compare("4-cycles of V", 0, tanner_graph(code.unit.v[None]).four_cycles)
+    if example.section.startswith("8") and code.unit is not None:
+        yield _compare("U is orthogonal", True, code.unit.is_orthogonal)
     if example.section == "8.1":
         yield _compare("self-dual", True, code.is_self_dual)
     if example.section == "8.2":
@@ -113,13 +120,7 @@ def _particulars(example: Example, code: ConvolutionalCode) -> Iterator[_Finding
         (bursts,) = BurstDecoder(code, frames=1).candidates(word)
         yield _compare("frames that explain e0 z^i", 1, len(bursts))
     if example.name == "gf23-11-3-6":
-        found = code.free_distance()
-        yield (
-            "free distance, as in 4.2",
-            ">= 29",
-            found,
-            None if found.lower < 29 <= found.upper else found.lower >= 29,
-        )
+        yield _at_least("free distance, as in 4.2", 29, code.free_distance())
 
 
 def _best_self_dual_distance(group: str) -> int:

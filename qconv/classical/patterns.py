@@ -88,7 +88,7 @@ def pattern_matrix(pattern: PatternLike, n: int, field: Field, blocks: int | Non
 
 
 def _parse(text: str, field: Field) -> list[tuple[int, list[Entry]]]:
-    text, terms, position = plain_text(text), [], 0
+    text, terms, position = plain_text(text), list[tuple[int, list[Entry]]](), 0
     while position < len(text) or not terms:
         match = _TERM.match(text, position)
         if match is None:
@@ -141,7 +141,7 @@ def design_hints(pattern: Symbols) -> list[str]:
         for (level, row), powers in powers_at.items()
         if len(powers) > 1
     ][:1]
-    used = pattern.any(axis=1)
+    used = np.count_nonzero(pattern, axis=1) > 0
     private = used & (used.sum(axis=0) == 1)
     if not private[0].any():
         hints.append("Every row of E0 occurs again later: keep one for E0 alone.")

@@ -137,7 +137,7 @@ def count_paths(trellis: Trellis, heaviest: int, budget: Budget) -> list[int] | 
     weights = trellis.weights().ravel()
     starts, ends = trellis.previous.ravel(), np.arange(len(weights)) % trellis.states
     by_weight = [(w, starts[weights == w], ends[weights == w]) for w in np.unique(weights).tolist()]
-    paths = np.zeros((trellis.states, heaviest + 1), dtype=np.int64)
+    paths: Symbols = np.zeros((trellis.states, heaviest + 1), dtype=np.int64)
     paths[0, 0] = 1
     returned = np.zeros(heaviest + 1, dtype=object)
     returned[0] = -1  # The branch that stays at zero.
@@ -146,7 +146,7 @@ def count_paths(trellis: Trellis, heaviest: int, budget: Budget) -> list[int] | 
             return None
         if paths.max() > 2**62 // len(trellis.previous):  # Go on in Python's integers rather than overflow.
             paths = paths.astype(object)
-        live, arrivals = paths.any(axis=1), np.zeros_like(paths)
+        live, arrivals = np.count_nonzero(paths, axis=1) > 0, np.zeros_like(paths)
         for w, start, end in by_weight:
             if w <= heaviest:
                 np.add.at(arrivals[:, w:], end[live[start]], paths[start[live[start]], : heaviest + 1 - w])

@@ -171,7 +171,7 @@ def square_matrix(unit: Any, field: "FieldLike | None") -> tuple[Field, Symbols]
             unit = unit.integer_matrix() if own.degree == 1 else unit.matrix()
             own = own if own.degree == 1 else field_of(unit, None)
         if field is not None and Field.of(field) != own:
-            raise ValueError(f"The unit is over {own}, not {Field.of(field)}. Leave the field out.")
+            raise ValueError(f"The unit is over {own!r}, not {Field.of(field)!r}. Leave the field out.")
         field = own
     gf = field_of(unit, field)
     u = gf.array(unit, what="The unit")

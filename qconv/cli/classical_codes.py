@@ -124,10 +124,11 @@ def design(
     field: shared.FieldOrder = None,
     modulus: shared.Modulus = None,
 ) -> None:
-    """Design the shortest code of a rate that corrects so many errors in every frame."""
+    """Design a code of a given rate that corrects so many errors in every frame."""
     from ..classical import design_code
 
-    code, decoder = design_code(rate, errors=errors, field=shared.field_from(field, modulus))
+    with status("Building the code and its decoder"):
+        code, decoder = design_code(rate, errors=errors, field=shared.field_from(field, modulus))
     _save(code, output)
     print(f"--decoder algebraic corrects {decoder.t} of the {code.n} symbols of every frame.")
 

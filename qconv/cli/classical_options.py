@@ -81,7 +81,9 @@ def unit_from(
     elif group is not None and element is not None:
         from grouprings import GroupRing
 
-        unit = UnitScheme(GroupRing(group, field=field.order if field else 2)(element), field=field)
+        # Only a galois class can carry the modulus of an extension field.
+        scalars = 2 if field is None else type(field.galois_array(0)) if field.modulus else field.order
+        unit = UnitScheme(GroupRing(group, field=scalars)(element))
     elif inverse or rows is not None:
         raise ValueError("--rows and --inverse act on a unit; give one, such as --fourier 7.")
     else:
@@ -129,6 +131,6 @@ def decoder_for(
         raise ValueError(f"The {name} decoder takes terminated words; only viterbi takes tail-biting ones.")
     if name == "bp":
         return name, classical.BeliefPropagationDecoder(code, p=p, iterations=iterations)
-    return name, classical.BurstDecoder(
-        code, frames=frames
-    ) if name == "burst" else classical.AlgebraicDecoder(code)
+    if name == "burst":
+        return name, classical.BurstDecoder(code, frames=frames)
+    return name, classical.AlgebraicDecoder(code)

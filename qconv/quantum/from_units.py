@@ -70,7 +70,8 @@ def qubit_code_from_unit(
 
 def _zero_sum(count: int, field: Field) -> Symbols:
     """Non-zero elements that add up to 0, all but the last two of them 1."""
-    terms, p = np.ones(count, dtype=field.dtype), field.characteristic
+    terms: Symbols = np.ones(count, dtype=field.dtype)
+    p = field.characteristic
     if (count - 1) % p == 0:  # Else the last would be zero. The element 2 is neither 0 nor 1.
         terms[-2] = 2
     terms[-1] = field.negative(field.add((count - 2) % p, terms[-2]))

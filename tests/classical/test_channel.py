@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from qconv.classical import (
+    ConvolutionalCode,
+    ErrorCounts,
+    Field,
+    ViterbiDecoder,
+    design_code,
+    plot_error_rates,
+    simulate_channel,
+)
+from qconv.classical.channel import symmetric_channel
+
+DECODER = design_code("7/11", errors=2).decoder
+
+
+def test_the_channel_is_symmetric():
+    received = symmetric_channel(np.full((30_000, 3), 5), Field.of(9), 0.2, np.random.default_rng(0))
+    expected = received.size * np.where(np.arange(9) == 5, 0.8, 0.2 / 8)
+    assert stats.chisquare(np.bincount(received.ravel()), expected).pvalue > 1e-4
+
+
+def test_the_algebraic_decoder_fails_when_a_frame_has_over_t_errors():
+    counts = simulate_channel(DECODER, p=0.05, frames=20, shots=2000)
+    assert stats.binomtest(counts.errors, 2000, 1 - stats.binom.cdf(2, 11, 0.05) ** 21).pvalue > 1e-4
+    assert counts.flagged == counts.errors
+    assert (counts.symbols, counts.wrong_symbols) == (2000 * 20 * 7, 0)
+
+
+@pytest.mark.parametrize("boundary", ["terminated", "tail-biting"])
+def test_a_repetition_code_fails_when_most_bits_flip(boundary):
+    decoder = ViterbiDecoder(ConvolutionalCode.from_text("1, 1, 1"), boundary=boundary)
+    counts = simulate_channel(decoder, p=0.1, frames=100, shots=200)
+    assert stats.binomtest(counts.wrong_symbols, counts.symbols, stats.binom.sf(1, 3, 0.1)).pvalue > 1e-4
+    assert counts.flagged == counts.lost_symbols == 0
+
+
+@pytest.mark.parametrize("errors", [0, 7, 50])
+def test_the_interval_is_that_of_scipy(errors):
+    expected = stats.binomtest(errors, 50).proportion_ci(method="exact")
+    assert ErrorCounts(0.1, 1, shots=50, flagged=errors).interval == pytest.approx(tuple(expected))
+
+
+def test_seeds_and_ways_to_stop():
+    def interrupt(counts):
+        if counts.shots == 4:
+            raise KeyboardInterrupt
+
+    runs = [simulate_channel(DECODER, p=0.05, max_errors=10, seed=seed) for seed in (1, 1, 2)]
+    assert runs[0] == runs[1] != runs[2]
+    assert runs[0].errors == 10
+    assert simulate_channel(DECODER, p=0.05, seconds=0).shots == 0
+    stopped = simulate_channel(DECODER, p=0.05, progress=interrupt)
+    assert (stopped.shots, stopped.interrupted) == (4, True)
+
+
+def test_a_point_without_failures_is_plotted_as_a_bound():
+    clean, failing = ErrorCounts(0.01, 1, 100, symbols=100), ErrorCounts(0.1, 1, 100, 20, 5, 100, 5, 20)
+    words, symbols = plot_error_rates({"code": [failing, clean]}).axes
+    drawn = {line.get_marker(): line.get_xydata().tolist() for line in words.lines}
+    assert (drawn["o"], drawn["v"]) == ([[0.1, 0.25]], [[0.01, clean.interval[1]]])
+    assert symbols.lines[0].get_xydata().tolist() == [[0.1, 0.25]]
+
+
+@pytest.mark.parametrize("options", [{"p": 0.99}, {"p": -0.1}, {"p": np.nan}, {"p": 0.1, "frames": 10**9}])
+def test_refusals(options):
+    with pytest.raises(ValueError, match=r"p must be from 0 to 0.9565|1 to 6100805 frames"):
+        simulate_channel(DECODER, **options)
