@@ -121,7 +121,7 @@ class Group:
     @property
     def element_orders(self) -> Indices:
         """The least k > 0 with g^k = 1, for each g."""
-        elements = np.arange(self.order)
+        elements: Indices = np.arange(self.order, dtype=np.int32)
         orders, powers = np.zeros(self.order, dtype=np.int32), elements
         for exponent in range(1, self.order + 1):
             orders[(orders == 0) & (powers == self.identity)] = exponent
@@ -171,7 +171,8 @@ def _factors_of(name: str) -> list[tuple[str, int]]:
     for part in re.split(r"[X×*]", name.upper()):
         if not (match := re.fullmatch(r"\s*([CD])_?\{?([0-9]{1,18})\}?\s*", part)):
             raise ValueError(
-                f"Unknown group {name!r}. Write C8 (cyclic), D16 (dihedral, of order 16) or a product like C4xC4."
+                f"Unknown group {name!r}. "
+                "Write C8 (cyclic), D16 (dihedral, of order 16) or a product like C4xC4."
             )
         kind, order = match[1], int(match[2])
         if kind == "D" and order % 2:

@@ -63,13 +63,13 @@ class GroupRing:
                 f"An element is made from text or a whole number, not {type(value).__name__}. "
                 "For a list use from_support or from_coefficients."
             )
-        coefficients = np.zeros(self._group.order, dtype=self._scalars.dtype)
+        coefficients: Array = np.zeros(self._group.order, dtype=self._scalars.dtype)
         coefficients[self._group.identity] = self._scalars.of_integer(int(value))
         return Element(self, coefficients)
 
     def from_support(self, indices: Iterable[int]) -> "Element":
         """The sum of the group's elements with these positions."""
-        coefficients = np.zeros(self._group.order, dtype=self._scalars.dtype)
+        coefficients: Array = np.zeros(self._group.order, dtype=self._scalars.dtype)
         for g in indices:
             if not isinstance(g, int | np.integer) or not 0 <= g < len(coefficients):
                 raise ValueError(
@@ -103,7 +103,7 @@ class GroupRing:
         scalars, support = self._scalars, np.flatnonzero(left.any(axis=0))
         # With the stack as the last axis, permuting an element copies whole rows.
         u, v = np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
-        total = np.zeros(np.broadcast_shapes(u.shape, v.shape), dtype=scalars.dtype)
+        total: Array = np.zeros(np.broadcast_shapes(u.shape, v.shape), dtype=scalars.dtype)
         step = max(1, _TERMS_AT_ONCE // max(1, total.size))
         for start in range(0, len(support), step):
             g = support[start : start + step]
@@ -191,7 +191,7 @@ class Element:
         return self._coefficients[self._ring._quotients]
 
     def matrix(self) -> "galois.FieldArray":
-        """:meth:`integer_matrix` as a galois array. The matrix of a product is the product of the matrices."""
+        """:meth:`integer_matrix` as a galois array. The matrix of uv is the product of the matrices."""
         return self._ring._scalars.galois_class(self.integer_matrix())
 
     def inverse(self) -> "Element":

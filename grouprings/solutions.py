@@ -68,7 +68,8 @@ class Solutions:
         except TooLargeError as error:
             kind = "symmetric involutions" if self._problem.symmetric else "orthogonal elements"
             raise ValueError(
-                f"Cannot {job} the {kind} of {self._ring}: {error}. Take a smaller group or a low weight limit."
+                f"Cannot {job} the {kind} of {self._ring}: {error}. "
+                "Take a smaller group or a low weight limit."
             ) from None
 
     def __iter__(self) -> Iterator[Element]:

@@ -92,8 +92,8 @@ class Blocks(Solver):
 class SquareRoots(Solver):
     """For characteristic 2 and an abelian group of odd order m, or D_2m, however large the blocks are.
 
-    Here v vᵀ is central, and has one square root s among its powers. So s^-1 v is orthogonal for every unit v,
-    and 1 + s + v is a symmetric involution for every symmetric v. A uniform v gives a uniform solution.
+    Here v vᵀ is central, and has one square root s among its powers. So s^-1 v is orthogonal for every unit
+    v, and 1 + s + v is a symmetric involution for every symmetric v. A uniform v gives a uniform solution.
     """
 
     def __init__(self, problem: Problem, count: int) -> None:
@@ -108,7 +108,9 @@ class SquareRoots(Solver):
 
     def attempt(self, wanted: int, rng: np.random.Generator) -> tuple[Array, int]:
         ring, scalars, n = self.ring, self.scalars, self.ring.group.order
-        v = rng.integers(scalars.order, size=(max(wanted, min(64, 1 + 4096 // n)), n)).astype(scalars.dtype)
+        v: Array = rng.integers(scalars.order, size=(max(wanted, min(64, 1 + 4096 // n)), n)).astype(
+            scalars.dtype
+        )
         if self.problem.symmetric:
             v = v[:, np.minimum(np.arange(n), ring.group.inverses)]
             roots = ring._powers(self.problem.norms(v), self._q_power // 2)

@@ -1,6 +1,6 @@
 """Closed forms for the number of solutions, for abelian groups and, in characteristic 2, dihedral ones.
 
-Each is a product over the blocks of the ring, which belong to the orbits of the characters of order prime to p.
+Each is a product over the blocks of the ring, which belong to the orbits of characters of order prime to p.
 """
 
 from collections import Counter
@@ -31,8 +31,8 @@ def multiplicative_order(q: int, modulus: int) -> int:
 def _blocks(q: int, orders: list[int]) -> Iterator[tuple[int, bool, int]]:
     """The blocks of the characters that are not real, for a group with these element orders.
 
-    Gives the size Q of the field of symmetric elements, whether the block is a field GF(Q^2) and not a pair of
-    fields GF(Q) that ᵀ exchanges, and the number of such blocks.
+    Gives the size Q of the field of symmetric elements, whether the block is a field GF(Q^2) and not a pair
+    of fields GF(Q) that ᵀ exchanges, and the number of such blocks.
     """
     for order, characters in Counter(orders).items():
         if order > 2:

@@ -33,7 +33,7 @@ def normal_cosets(group: Group, p: int) -> Array | None:
         for _ in range(p - 1):
             powers.append(table[z, powers[-1]])
         if np.isin(table[table[:, z], group.inverses], powers).all():
-            return table[np.ix_(powers, np.unique(table[powers].min(axis=0)))]
+            return table[powers][:, np.unique(table[powers].min(axis=0))]
     return None
 
 
@@ -55,7 +55,7 @@ def linear_conditions(problem: Problem) -> Array:
     group, scalars = problem.ring.group, problem.ring._scalars
     if not problem.symmetric:
         return np.zeros((0, group.order), dtype=scalars.dtype)
-    unit = np.eye(group.order, dtype=scalars.dtype)
+    unit: Array = np.eye(group.order, dtype=scalars.dtype)
     conditions = scalars.subtract(unit, unit[group.inverses])[np.arange(group.order) < group.inverses]
     if scalars.characteristic == 2:
         # x = u - 1 has x^2 = 0, and x^2 = Σ x_g^2 g^2 up to commutators, which sum to 0 on a conjugacy class.
@@ -117,13 +117,13 @@ class Lifting(Solver):
 
     def _moved(self, starts: Array, amounts: Array) -> Array:
         """u + Σ amounts[c] (z - 1)^power g_c."""
-        steps = np.empty((*amounts.shape[:-1], self._cosets.size), dtype=self.scalars.dtype)
+        steps: Array = np.empty((*amounts.shape[:-1], self._cosets.size), dtype=self.scalars.dtype)
         for row, factor in zip(self._cosets, self._spread, strict=True):
             steps[..., row] = self.scalars.multiply(amounts, factor)
         return self.scalars.add(starts, steps)
 
     def _least_weights(self, rows: Array) -> Array:
-        """A lower bound on the weight of every lift: a coset that is not empty but sums to 0 has two terms."""
+        """A lower bound on the weight of every lift: a non-empty coset that sums to 0 has two terms."""
         terms = rows[:, self._cosets]
         return 2 * terms.any(axis=1).sum(axis=1) - np.count_nonzero(self.scalars.sum(terms, 1), axis=1)
 
@@ -153,7 +153,7 @@ class Lifting(Solver):
         if self._power == 1:
             u = np.zeros((len(parents), self._cosets.size), dtype=parents.dtype)
             u[:, self._cosets[0]] = parents
-        costly = ~u[:, self._cosets].any(axis=1) & (limit is not None)
+        costly: Array = ~u[:, self._cosets].any(axis=1) & (limit is not None)
         # Pivots are taken from the cheap unknowns where possible, so that fewer candidates are too heavy.
         order = np.argsort(costly, axis=1, kind="stable")
         matrices, targets = self._systems(u)

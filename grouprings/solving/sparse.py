@@ -39,7 +39,7 @@ class Supports(Solver):
         return candidates <= (MAX_WALKED // 2 if values == 1 else 8 * MAX_WALKED // self.ring.group.order**2)
 
     def _hashes(self) -> tuple[Array, int]:
-        """A linear hash of A Bᵀ for all atoms A and B, and that of 1. It only saves work, and only over Z2."""
+        """A linear hash of A Bᵀ for all atoms A and B, and that of 1. It only saves work, over Z2."""
         group = self.ring.group
         labels = np.random.default_rng(0).integers(1 << 32, size=group.order, dtype=np.uint32)
         labels *= self.scalars.order == 2
@@ -54,7 +54,7 @@ class Supports(Solver):
         at_once = max(1, (1 << 18) // len(atoms))
 
         def grow(chosen: Array, room: Array, misses: Array, changes: Array) -> Iterator[Array]:
-            """``misses`` hashes u uᵀ - 1 for each set, and ``changes`` what one more atom would add to that."""
+            """``misses`` hashes u uᵀ - 1 for each set, and ``changes`` what one more atom would add."""
             first = atoms < (len(atoms) if self.problem.symmetric else 1)
             later = atoms > chosen[:, -1:] if chosen.size else first[None]
             rows, added = np.nonzero(changes == misses[:, None])

@@ -106,7 +106,8 @@ def test_the_solvers_of_large_bases_agree_with_a_scan(group, q, symmetric):
 @pytest.mark.parametrize(
     ("group", "q"),
     [
-        *((g, 2) for g in "C24 C32 C45 C48 C8xC4 C4xC4xC2 D18 D20 D24 D28 D32 D40".split()),
+        *((g, 2) for g in ["C24", "C32", "C45", "C48", "C8xC4", "C4xC4xC2"]),
+        *((f"D{n}", 2) for n in (18, 20, 24, 28, 32, 40)),
         ("C12", 3),
         ("C10", 5),
         ("D12", 4),
@@ -157,7 +158,7 @@ def test_samples_are_uniform(solve, group, q, max_weight):
 
 
 def test_refusals():
-    with pytest.raises(ValueError, match="Cannot count the orthogonal elements of Z2.*too many"):
+    with pytest.raises(ValueError, match=r"Cannot count the orthogonal elements of Z2.*too many"):
         orthogonal_elements(GroupRing("D16xC8")).count()
     with pytest.raises(ValueError, match="max_weight"):
         orthogonal_elements(GroupRing("C4"), max_weight=-1)
@@ -169,7 +170,8 @@ def test_refusals():
 
 def test_z2_needs_only_numpy():
     script = (
-        "import sys, grouprings as g; g.orthogonal_elements(g.GroupRing('D24')).sample(3, seed=0)[0].inverse();"
+        "import sys, grouprings as g;"
+        "g.orthogonal_elements(g.GroupRing('D24')).sample(3, seed=0)[0].inverse();"
         "assert not {'galois', 'numba', 'scipy', 'qconv'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
