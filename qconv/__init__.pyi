@@ -3,7 +3,12 @@ from .circuits.encoder import Encoder as Encoder
 from .circuits.encoder import encoder as encoder
 from .circuits.erasure import detector_sampler as detector_sampler
 from .circuits.experiment import Experiment as Experiment
+from .circuits.fault_distance import fault_distance as fault_distance
 from .circuits.noise import Noise as Noise
+from .circuits.online import OnlineEncoder as OnlineEncoder
+from .circuits.online import online_encoder as online_encoder
+from .circuits.pictures import draw_circuit as draw_circuit
+from .circuits.pictures import draw_stabilizers as draw_stabilizers
 from .classical.code import ConvolutionalCode as ConvolutionalCode
 from .classical.orthogonal import dual_containing_code as dual_containing_code
 from .classical.orthogonal import self_dual_code as self_dual_code
@@ -25,6 +30,7 @@ from .formats.qiskit_circuits import to_qiskit as to_qiskit
 from .formats.qiskit_operators import to_clifford as to_clifford
 from .formats.qiskit_operators import to_gate as to_gate
 from .formats.qiskit_operators import to_pauli_list as to_pauli_list
+from .formats.qiskit_results import decode_qiskit as decode_qiskit
 from .quantum.block import BlockCode as BlockCode
 from .quantum.builders import css_code as css_code
 from .quantum.builders import quantum_code as quantum_code
@@ -40,6 +46,8 @@ from .search.catalog import CatalogEntry as CatalogEntry
 from .search.catalog import catalog as catalog
 from .search.find import SearchResult as SearchResult
 from .search.find import find_code as find_code
-from .circuits.online import OnlineEncoder as OnlineEncoder
-from .circuits.online import online_encoder as online_encoder
-from .circuits.fault_distance import fault_distance as fault_distance
+from .simulation.plot import plot_rates as plot_rates
+from .simulation.results import Result as Result
+from .simulation.results_file import read_results as read_results
+from .simulation.statistics import Rate as Rate
+from .simulation.sweep import simulate as simulate

@@ -79,7 +79,9 @@ class _Peeling:
     def _eliminate_one(self) -> None:
         matrix = self._views[0][0]
         gates = matrix.sum(axis=1)[:, None] + matrix.sum(axis=0) - 2
-        row, column = np.unravel_index(np.where((matrix > 0) & (gates > 0), gates, np.inf).argmin(), gates.shape)
+        row, column = np.unravel_index(
+            np.where((matrix > 0) & (gates > 0), gates, np.inf).argmin(), gates.shape
+        )
         for side, (pivot, line) in enumerate([(row, matrix[:, column]), (column, matrix[row])]):
             for other in np.flatnonzero(line).tolist():
                 if other != pivot:

@@ -46,7 +46,9 @@ class ErrorModel:
         return ErrorModel(self.probabilities[faults], self.detectors[faults], self.observables[faults])
 
     def to_dem(self) -> stim.DetectorErrorModel:
-        rows = (np.split(matrix.indices, matrix.indptr[1:-1]) for matrix in (self.detectors, self.observables))
+        rows = (
+            np.split(matrix.indices, matrix.indptr[1:-1]) for matrix in (self.detectors, self.observables)
+        )
         lines = (
             " ".join([f"error({p!r})", *(f"D{d}" for d in detectors), *(f"L{o}" for o in observables)])
             for p, detectors, observables in zip(self.probabilities.tolist(), *rows, strict=False)

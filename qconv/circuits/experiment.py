@@ -2,12 +2,12 @@
 
 import itertools
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import stim
 
-from ..algebra.gf2 import Indices
 from ..quantum.block import BlockCode, check_block_size
 from ..quantum.code import BOUNDARIES, QuantumConvolutionalCode
 from .channel import channel_circuit
@@ -26,7 +26,8 @@ class Experiment:
     """A circuit's description. It is small and pickles; `circuit` does the work.
 
     A detector's coordinates are its frame, its round and its index. Detectors come in order of round, and
-    then of frame.
+    then of frame. Observables follow the logical qubits, which go frame by frame; with both bases, 2i is X
+    and 2i + 1 is Z of qubit i.
 
     Args:
         code: Any quantum convolutional code. A block code is one of memory 0.
@@ -90,6 +91,10 @@ class Experiment:
 
     def block(self) -> BlockCode:
         """The finite code that the circuit acts on."""
+        return self._block
+
+    @cached_property
+    def _block(self) -> BlockCode:
         return self.code.block(self.frames, boundary=self.boundary, guard=self.guard)
 
     def circuit(self) -> stim.Circuit:
@@ -107,15 +112,6 @@ class Experiment:
         """How many the whole experiment carries."""
         return self.code.k * self.frames if self.boundary == "terminated" else self.block().k
 
-    def observable_qubits(self) -> Indices:
-        """The logical qubit of each observable. With both bases, 2i is X and 2i + 1 is Z of qubit i."""
-        each = 0 if self.kind == "encoder" else 2 if self.basis == "both" else 1
-        return np.repeat(np.arange(self.logical_qubits), each)
-
-    def observable_frames(self) -> Indices:
-        """The frame, from 0 to ``frames - 1``, of each observable's logical qubit."""
-        return self.observable_qubits() * self.frames // max(1, self.logical_qubits)
-
     def unencoded_failure(self, noise: Noise) -> float | None:
         """The probability that one bare qubit fails, in this basis, under the same noise for the same time.
 
@@ -125,10 +121,13 @@ class Experiment:
             return None
         if self.kind != "memory":
             return noise.bare_failure(Exposure(self.code.n, crossings=self.rounds), self.basis)
+        return noise.bare_failure(self._memory_exposure, self.basis)
+
+    @cached_property
+    def _memory_exposure(self) -> Exposure:
         layers, slow_layers = count_layers(self.circuit())
         ends = has_noisy_ends(self.block(), self.basis)
-        exposure = Exposure(self.code.n, self.rounds, layers - 2 * ends, slow_layers - 2 * ends, ends)
-        return noise.bare_failure(exposure, self.basis)
+        return Exposure(self.code.n, self.rounds, layers - 2 * ends, slow_layers - 2 * ends, ends)
 
     def metadata(self) -> dict[str, Any]:
         """Plain JSON values that tell this experiment from others on the same code."""

@@ -52,7 +52,9 @@ def _lightest(
     model: ErrorModel, faults: Indices, seconds: float, seed: int, progress: Progress | None
 ) -> Distance[Indices] | None:
     faults = faults[_narrow_order(model.subset(faults))]
-    detectors, observables = (m[faults][:, np.unique(m[faults].indices)] for m in (model.detectors, model.observables))
+    detectors, observables = (
+        m[faults][:, np.unique(m[faults].indices)] for m in (model.detectors, model.observables)
+    )
     if len(faults) * (detectors.shape[1] + observables.shape[1]) > MAX_ENTRIES:
         raise ValueError(
             f"{len(faults):,} faults on {detectors.shape[1]:,} detectors and {observables.shape[1]:,} observables "
@@ -61,7 +63,9 @@ def _lightest(
     checks, logicals = detectors.T.toarray(), observables.T.toarray()
     if not len(gf2.extend_basis(checks, logicals)):
         return None
-    found = lightest_word(checks[None], logicals=logicals[None], seconds=seconds, seed=seed, progress=progress)
+    found = lightest_word(
+        checks[None], logicals=logicals[None], seconds=seconds, seed=seed, progress=progress
+    )
     return replace(found, witness=faults[np.flatnonzero(found.witness)])
 
 
@@ -74,3 +78,20 @@ def _narrow_order(model: ErrorModel) -> Indices:
         own = flipped.indices[flipped.indptr[fault] : flipped.indptr[fault + 1]]
         keys[fault] = own[counts[own].argmin()] if 4 * counts[own].min() < counts[own].max() else own.mean()
     return np.argsort(keys, kind="stable")
+
+
+def locations(circuit: stim.Circuit, faults: stim.DetectorErrorModel) -> list[str]:
+    """In words, one place in the circuit where each fault can happen."""
+    explained = circuit.explain_detector_error_model_errors(
+        dem_filter=faults, reduce_to_one_representative_error=True
+    )
+    places = {}
+    for error in explained:
+        for place in error.circuit_error_locations:
+            targets = (each.gate_target for each in place.flipped_pauli_product)
+            parts = ["*".join(f"{target.pauli_type}{target.value}" for target in targets)]
+            if place.flipped_measurement is not None:
+                parts.append(f"a flip of record {place.flipped_measurement.record_index}")
+            key = frozenset(str(term.dem_target) for term in error.dem_error_terms)
+            places[key] = f"{' and '.join(filter(None, parts))} after {place.tick_offset} ticks"
+    return [places.get(frozenset(map(str, fault.targets_copy())), "a fault") for fault in faults]

@@ -17,7 +17,7 @@ from ..algebra.jit import inline, kernel, random_below
 
 # In errors looked at: about a second in all, and the most for one count.
 _WORK, _WORK_A_COUNT = 400_000_000, 1_500_000
-_PATIENCE = 1500
+_PATIENCE, _RESTARTS = 1000, 12
 
 
 class Checks(NamedTuple):
@@ -99,7 +99,10 @@ def _count(checks: Checks, slots: Indices, others: int, random: Words, blamed: I
     heads, links = np.zeros(1 << bits, dtype=np.int32), np.empty(len(hooks) * partners + 1, dtype=np.int32)
     for hook in range(len(hooks)):
         for partner in range(partners):
-            bit, entry = np.int64((hooks[hook, 0, 0] ^ sums[partner, 0]) >> shift), hook * partners + partner + 1
+            bit, entry = (
+                np.int64((hooks[hook, 0, 0] ^ sums[partner, 0]) >> shift),
+                hook * partners + partner + 1,
+            )
             present[bit >> 6] |= mask_of(bit)
             links[entry], heads[bit >> 4] = heads[bit >> 4], entry
     weight, work = 0.0, 4 * len(links) + len(sums) + 1000
@@ -115,12 +118,15 @@ def _count(checks: Checks, slots: Indices, others: int, random: Words, blamed: I
                 share = 1e4 ** (others - _faults_of(partner, ends) - _faults_of(i, ends))
                 weight += share
                 if random_below(random, 1 << 30) * weight < share * (1 << 30):
-                    blamed[0], blamed[1] = places[hook, 0], places[hook, 2 - random_below(random, 1 + checks.flagged)]
+                    blamed[0], blamed[1] = (
+                        places[hook, 0],
+                        places[hook, 2 - random_below(random, 1 + checks.flagged)],
+                    )
     return weight, work
 
 
 @kernel
-def exchange(columns: Indices, slots: Indices, check: int, first: int, second: int) -> None:
+def _exchange(columns: Indices, slots: Indices, check: int, first: int, second: int) -> None:
     """Exchange two layers in a check, and in the chain of checks that would then clash with it."""
     chain, length, done = np.full(len(slots), check), 1, np.zeros(len(slots), dtype=np.bool_)
     done[check] = True
@@ -138,27 +144,37 @@ def exchange(columns: Indices, slots: Indices, check: int, first: int, second: i
                 length += 1
 
 
-@kernel
-def improve(checks: Checks, slots: Indices, seed: int) -> Indices:
+def improve(checks: Checks, slots: Indices) -> Indices:
     """``slots`` is an array (check, layer) of members, or -1. The result depends on nothing but the input."""
+    results, spent = [], 0
+    while spent < _WORK and len(results) < _RESTARTS:
+        *result, work = _descend(checks, slots.copy(), len(results), _WORK - spent)
+        results.append(result)
+        spent += work
+    # With no error left at some count, an order is level with those that are stuck at the next.
+    return min(results, key=lambda result: (result[1] - (not result[2]), result[2] or np.inf))[0]
+
+
+@kernel
+def _descend(checks: Checks, slots: Indices, seed: int, most_work: int) -> tuple[Indices, int, float, int]:
+    """From a random order. Returns the order, minus the faults reached, the weight left there, and the work."""
     random, blamed, layers = np.full(1, seed, dtype=np.uint64), np.zeros(2, dtype=np.int64), slots.shape[1]
     for check in range(len(slots)):
         for layer in range(1, layers):
-            exchange(checks.columns, slots, check, layer, random_below(random, layer + 1))
+            _exchange(checks.columns, slots, check, layer, random_below(random, layer + 1))
     others, weight, spent, idle = -1, 0.0, 0, 0
-    while spent < _WORK and idle < _PATIENCE:
+    while spent < most_work and idle < _PATIENCE:
         trial, trial_blamed = slots.copy(), blamed.copy()
         if weight:
             # One gate from before the blamed point changes places with one from after it, mostly a near one.
             cut, reach = blamed[1], layers if random_below(random, 3) == 0 else 3
             first = (cut - 1 - random_below(random, reach)) % layers
-            exchange(checks.columns, trial, blamed[0], first, (cut + random_below(random, reach)) % layers)
-        else:
-            others += 1
-        trial_weight, work = _count(checks, trial, others, random, trial_blamed)
+            _exchange(checks.columns, trial, blamed[0], first, (cut + random_below(random, reach)) % layers)
+        trial_weight, work = _count(checks, trial, others + (not weight), random, trial_blamed)
         if work < 0:
-            break
+            return slots, -others, weight, most_work
+        others += not weight
         spent, idle = spent + work, 0 if trial_weight < weight or not weight else idle + 1
         if trial_weight <= weight or not weight:
             slots, weight, blamed = trial, trial_weight, trial_blamed
-    return slots
+    return slots, -others, weight, spent

@@ -25,13 +25,24 @@ class Line(NamedTuple):
         return self.name == "I" and self.tag.partition(":")[0] == CHANNEL_TAG
 
     @property
+    def acts(self) -> bool:
+        """Whether it is a gate, a reset or a measurement."""
+        return _acts(self.name) and self.tag != INPUT_TAG and not self.is_channel
+
+    @property
     def is_operation(self) -> bool:
-        """Whether it is a gate, reset or measurement that takes time and can fail."""
-        return _acts(self.name) and self.tag not in (IDEAL_TAG, INPUT_TAG) and not self.is_channel
+        """Whether it acts, takes time and can fail."""
+        return self.acts and self.tag != IDEAL_TAG
 
     @property
     def qubits(self) -> list[str]:
         return _QUBIT.findall(self.targets)
+
+    @property
+    def groups(self) -> list[list[str]]:
+        """The qubits of each gate of the line."""
+        words, size = self.targets.split(), 2 if gate(self.name).is_two_qubit_gate else 1
+        return [_QUBIT.findall(" ".join(words[at : at + size])) for at in range(0, len(words), size)]
 
 
 class GateRates(NamedTuple):

@@ -36,6 +36,11 @@ class Round:
         self._flags = {check: qubit + len(self.places) for check, qubit in self._ancillas.items() if flagged}
         self.qubits = block.n + len(self._ancillas) + len(self._flags)
 
+    def helpers_of_frame(self, frame: int) -> list[int]:
+        """The ancillas and flags of the checks that start in a frame."""
+        checks = [check for check, place in self.places.items() if place[0] == frame]
+        return [helpers[check] for check in checks for helpers in (self._ancillas, self._flags) if helpers]
+
     def prepare(self, writer: Writer) -> None:
         """Reset the first phase's ancillas. Later rounds find that done."""
         for phase in self._phases[:1]:

@@ -31,7 +31,7 @@ LARGEST_P = {
 GATE_NOISE = ("phenomenological", "circuit", "si1000")
 MAX_BURST_LENGTH = 5
 MAX_BURST_FAULTS = 5_000_000
-_OPTIONS: dict[str, tuple[str, Any]] = {
+OPTIONS: dict[str, tuple[str, Any]] = {
     "bias": ("biased", 10.0),
     "idle_ratio": ("circuit", 1.0),
     "burst_length": ("burst", 3),
@@ -78,7 +78,7 @@ class Noise:
         if self.name not in LARGEST_P:
             raise ValueError(f"Unknown noise {self.name!r}; use one of {', '.join(LARGEST_P)}.")
         self._settle("p", LARGEST_P[self.name])
-        for option, (owner, default) in _OPTIONS.items():
+        for option, (owner, default) in OPTIONS.items():
             if getattr(self, option) is None:
                 self.__dict__[option] = default if self.name == owner else None
             elif self.name != owner:
@@ -141,7 +141,7 @@ class Noise:
 
     def metadata(self) -> dict[str, Any]:
         """The model and its options as plain JSON values."""
-        options = {option: value for option in _OPTIONS if (value := getattr(self, option)) is not None}
+        options = {option: value for option in OPTIONS if (value := getattr(self, option)) is not None}
         if self.lost_frames is not None:
             options["lost_frames"] = list(self.lost_frames)
         return {"noise": self.name, "p": self.p, **options}

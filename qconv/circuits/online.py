@@ -88,5 +88,9 @@ def _sign_gates(code: QuantumConvolutionalCode, gates: list[Gate]) -> list[Gate]
     pipeline, taps = Pipeline(gates, code.n), paulis.stack([code.checks, code.logical_x, code.logical_z])
     margin = code._require_online_form().reach
     frames = 2 * margin + len(taps)
-    line = [gate for step in range(frames + pipeline.delay) for gate in pipeline.gates_at(step, frames, frames)]
-    return sign_gates(stim.Circuit("\n".join(layered(line))), shifts(taps, frames, range(margin, margin + 1)), code.n)
+    line = [
+        gate for step in range(frames + pipeline.delay) for gate in pipeline.gates_at(step, frames, frames)
+    ]
+    return sign_gates(
+        stim.Circuit("\n".join(layered(line))), shifts(taps, frames, range(margin, margin + 1)), code.n
+    )

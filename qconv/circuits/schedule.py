@@ -101,7 +101,7 @@ def _optimised(ring: BlockCode, generators: Indices, letters: str, flagged: bool
     places = (frames[:, None] + np.arange(ring.frames)) % ring.frames * n + qubits[:, None]
     own = taps[rows, frames, qubits] + 2 * taps[rows, frames, n + qubits]
     singles = np.concatenate([by_letter["IXZY".index(letter)] for letter in letters])
-    slots = improve(Checks(by_letter[own[:, None], places], np.append(columns, -1), singles, flagged), slots, 0)
+    slots = improve(Checks(by_letter[own[:, None], places], np.append(columns, -1), singles, flagged), slots)
     return [
         {(int(frames[member]), int(qubits[member])): layer for layer, member in enumerate(row) if member >= 0}
         for row in slots

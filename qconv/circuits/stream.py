@@ -30,7 +30,9 @@ class _Layout(NamedTuple):
     guard: int
 
 
-def stream_circuit(code: QuantumConvolutionalCode, *, frames: int, guard: int | None, basis: str) -> stim.Circuit:
+def stream_circuit(
+    code: QuantumConvolutionalCode, *, frames: int, guard: int | None, basis: str
+) -> stim.Circuit:
     form = code._require_online_form()
     gates, places = frame_gates(form)
     middle = Batch(1, [places[qubit] for qubit in form.inputs], [])
@@ -50,7 +52,9 @@ def stream_circuit(code: QuantumConvolutionalCode, *, frames: int, guard: int | 
 def _long_layout(code: QuantumConvolutionalCode, guard: int | None, middle: Batch) -> tuple[int, _Layout]:
     """The ends of a block so long that any longer one only has more frames between them."""
     length = max(3, long_frames(code))
-    while len(batches := _batches(block := code.block(length, boundary="terminated", guard=guard), middle)) < 3:
+    while (
+        len(batches := _batches(block := code.block(length, boundary="terminated", guard=guard), middle)) < 3
+    ):
         length *= 2
     return length, _Layout(batches[0], batches[-1], block.frames - length)
 
@@ -59,7 +63,11 @@ def _batches(block: BlockCode, middle: Batch) -> list[Batch]:
     """The two ends with plain frames between them; or the whole block as one, if the ends meet."""
     n, frames = block.frame_size, block.frames
     if not block.code.memory:
-        return [middle._replace(frames=0, inputs=[]), *[middle] * frames, middle._replace(frames=0, inputs=[])]
+        return [
+            middle._replace(frames=0, inputs=[]),
+            *[middle] * frames,
+            middle._replace(frames=0, inputs=[]),
+        ]
     plan = plan_of(block)
     inputs = [plan.inputs[plan.inputs // n == frame].tolist() for frame in range(frames)]
     is_plain = [[qubit % n for qubit in chosen] == middle.inputs for chosen in inputs]
@@ -70,7 +78,9 @@ def _batches(block: BlockCode, middle: Batch) -> list[Batch]:
     def batch(start: int, stop: int) -> Batch:
         inside = (gate for gate in plan.once if start <= gate.first // n < stop)
         gates = [Gate(gate.name, *(qubit - start * n for qubit in gate.qubits)) for gate in inside]
-        return Batch(stop - start, [qubit - start * n for chosen in inputs[start:stop] for qubit in chosen], gates)
+        return Batch(
+            stop - start, [qubit - start * n for chosen in inputs[start:stop] for qubit in chosen], gates
+        )
 
     start = stop = frames // 2
     if not is_plain[start]:
@@ -86,7 +96,13 @@ class _Stream:
     """Frame t is held in slot ``t % slots``, from its preparation until its readout."""
 
     def __init__(
-        self, code: QuantumConvolutionalCode, gates: list[Gate], batches: list[Batch], room: int, surplus: int, basis: str
+        self,
+        code: QuantumConvolutionalCode,
+        gates: list[Gate],
+        batches: list[Batch],
+        room: int,
+        surplus: int,
+        basis: str,
     ) -> None:
         self._n, self._basis, self._batches, self._writer = code.n, basis, batches, Writer()
         self._sender, self._receiver = Pipeline(gates, code.n), Pipeline(inverted(gates), code.n)
@@ -131,7 +147,12 @@ class _Stream:
         qubits = [(self._starts[index] * self._n + qubit) % size for qubit in range(batch.frames * self._n)]
         logicals = range(*self._first_logicals[index : index + 2])
         gates = [Gate(gate.name, *(qubits[qubit] for qubit in gate.qubits)) for gate in batch.gates]
-        return qubits, [qubits[q] for q in batch.inputs], [size + i % self._references for i in logicals], gates
+        return (
+            qubits,
+            [qubits[q] for q in batch.inputs],
+            [size + i % self._references for i in logicals],
+            gates,
+        )
 
     def _prepare(self, index: int) -> None:
         writer, (qubits, inputs, references, gates) = self._writer, self._place(index)

@@ -3,6 +3,7 @@
 Give each the default None. `make_experiment` and `make_noise` fill in the rest.
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -60,23 +61,18 @@ def make_experiment(
     code: "QuantumConvolutionalCode",
     kind: str | None,
     *,
-    noise: str | None = None,
+    noises: Sequence[str | None] = (),
     rounds: int | None = None,
     extraction: str | None = None,
     **options: Any,
 ) -> "Experiment":
-    """``noise`` is a name, and only decides the default kind. ``options`` go to `Experiment`."""
+    """``noises`` are names, and only decide the default kind. ``options`` go to `Experiment`."""
     from ..circuits.experiment import Experiment
     from ..circuits.noise import GATE_NOISE
 
     if kind is None:
-        kind = "memory" if noise in GATE_NOISE or rounds is not None or extraction else "channel"
+        kind = "memory" if set(noises) & set(GATE_NOISE) or rounds is not None or extraction else "channel"
     return Experiment(code, kind, rounds=rounds, extraction=extraction or "bare", **options)
-
-
-def default_noise(kind: str) -> str:
-    """The noise of a simulation that names none."""
-    return "circuit" if kind == "memory" else "depolarizing"
 
 
 def make_noise(

@@ -1,12 +1,20 @@
 """The commands that write and draw circuits."""
 
+from typing import Annotated
+
+from typer import Option
+
 from . import circuit_options as shared
-from . import options
+from . import code_options, options
+from .code_options import chosen_code, code_or_block, note_if_only_a_state, refuse_options
 
 
 def circuit(
-    code: options.Code,
+    code: code_options.Code = None,
+    *,
     output: options.Output,
+    hx: code_options.Hx = None,
+    hz: code_options.Hz = None,
     kind: shared.Kind = None,
     frames: shared.Frames = None,
     boundary: shared.Boundary = None,
@@ -24,24 +32,15 @@ def circuit(
 ) -> None:
     """Write a stim circuit. Without --noise it is noiseless."""
     from ..files import require_writable, write_file
-    from ..formats.loading import load_code
-    from .codes import note_if_only_a_state
 
     require_writable(output)
     model = shared.make_noise(
         noise, p, bias=bias, idle_ratio=idle_ratio, burst_length=burst_length, lost_frames=lost_frames
     )
     experiment = shared.make_experiment(
-        load_code(code),
-        kind,
-        noise=noise,
-        frames=frames,
-        boundary=boundary,
-        guard=guard,
-        rounds=rounds,
-        basis=basis,
-        extraction=extraction,
-    )
+        chosen_code(code, hx, hz), kind, noises=[noise], frames=frames, boundary=boundary, guard=guard,
+        rounds=rounds, basis=basis, extraction=extraction,
+    )  # fmt: skip
     built = shared.circuit_for_a_file(experiment.circuit(), model, seed=seed)
     write_file(output, f"{built}\n")
     print(
@@ -50,3 +49,35 @@ def circuit(
     )
     if not experiment.logical_qubits:
         note_if_only_a_state(experiment.code)
+
+
+def draw(
+    code: code_options.Code = None,
+    *,
+    output: options.Output,
+    part: Annotated[
+        str,
+        Option(
+            help="stabilizers; one step of the encoder or of its inverse; or one frame's syndrome extraction, "
+            "bare or flag."
+        ),
+    ] = "stabilizers",
+    hx: code_options.Hx = None,
+    hz: code_options.Hz = None,
+    frames: options.Frames = None,
+    boundary: shared.Boundary = None,
+    guard: shared.Guard = None,
+) -> None:
+    """Draw the banded stabilizer matrix, or one frame's circuit, as png, pdf or svg."""
+    from ..circuits.pictures import PARTS, draw_circuit, draw_stabilizers
+    from ..figures import require_picture_path
+
+    require_picture_path(output)
+    if part == "stabilizers":
+        draw_stabilizers(code_or_block(chosen_code(code, hx, hz), frames, boundary, guard), output)
+    elif part in PARTS:
+        refuse_options("to one frame's circuit", frames=frames, boundary=boundary, guard=guard)
+        draw_circuit(chosen_code(code, hx, hz), output, part=part)
+    else:
+        raise ValueError(f"Unknown part {part!r}; use one of stabilizers, {', '.join(PARTS)}.")
+    print(f"Saved {output}.")

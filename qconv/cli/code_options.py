@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from .output import note
+
 if TYPE_CHECKING:
+    from ..quantum.block import BlockCode
     from ..quantum.code import QuantumConvolutionalCode
 
 Code = Annotated[
@@ -33,6 +36,24 @@ def chosen_code(
     if hx is None or hz is None:
         raise ValueError("--hx and --hz go together; give both, even if they are the same file.")
     return load_css_code(hx, hz)
+
+
+def code_or_block(
+    code: "QuantumConvolutionalCode", frames: int | None, boundary: str | None, guard: int | None
+) -> "QuantumConvolutionalCode | BlockCode":
+    if frames is not None:
+        return code.block(frames, boundary=(boundary or "tail-biting").lower(), guard=guard)
+    if boundary not in (None, "tail-biting") or guard is not None:
+        raise ValueError("--boundary and --guard describe a finite block; give --frames too.")
+    return code
+
+
+def note_if_only_a_state(code: "QuantumConvolutionalCode | BlockCode") -> None:
+    if not code.k:
+        note(
+            "k = 0: no logical qubits. This is a stabilizer state; `qconv build --keep C` drops checks to "
+            "make room for some."
+        )
 
 
 def is_circuit_file(code: str | None) -> bool:

@@ -69,7 +69,7 @@ def export(
         experiment = shared.make_experiment(
             chosen_code(code, hx, hz),
             kind,
-            noise=noise,
+            noises=[noise],
             rounds=rounds,
             extraction=extraction,
             basis=basis,

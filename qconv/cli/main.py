@@ -9,7 +9,7 @@ import warnings
 
 import typer
 
-from . import circuits, classical, classical_analysis, codes, distances, exporting, search
+from . import circuits, classical, classical_analysis, codes, distances, exporting, info, search, simulating
 from .output import announce_long_work, note
 
 app = typer.Typer(
@@ -20,11 +20,14 @@ app = typer.Typer(
 )
 app.command()(codes.elements)
 app.command()(codes.build)
-app.command()(codes.info)
+app.command()(info.info)
 app.command()(distances.distance)
 app.command()(search.search)
 app.command()(search.catalog)
 app.command()(circuits.circuit)
+app.command()(circuits.draw)
+app.command()(simulating.simulate)
+app.command()(simulating.plot)
 app.command()(exporting.export)
 app.command()(classical_analysis.paper)
 app.add_typer(classical.app, name="classical")

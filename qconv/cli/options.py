@@ -19,7 +19,8 @@ Seconds = Annotated[float | None, Option(help="The time budget.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all that is random.")]
 Workers = Annotated[int | None, Option(min=1, help="How many cores to use.  [default: all]")]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address, not on this machine.")
+    str | None,
+    Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address, not on this machine."),
 ]
 
 

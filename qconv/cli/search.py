@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from . import options
+from .distances import bounds_of
 from .output import INTERRUPTED, note, print_fields, print_json, print_table, status
 
 if TYPE_CHECKING:
@@ -68,18 +69,24 @@ def search(
         )
     save_code(result.code, output)
     _print_result(result, frames, as_json)
-    note(f"{'Interrupted. ' if result.interrupted else ''}Saved the best of {result.batches} batches in {output}.")
+    note(
+        f"{'Interrupted. ' if result.interrupted else ''}Saved the best of {result.batches} batches in {output}."
+    )
     if result.interrupted:
         raise Exit(INTERRUPTED)
 
 
 def _print_result(result: "SearchResult", frames: int | None, as_json: bool) -> None:
     code, distance = result.code, result.distance
-    subject, recipe = code if frames is None else code.block(frames), asdict(code.recipe) if code.recipe else {}
+    subject, recipe = (
+        code if frames is None else code.block(frames),
+        asdict(code.recipe) if code.recipe else {},
+    )
     facts = {"n": subject.n, "k": subject.k, "check_weight": code.check_weight}
     if as_json:
-        bounds = {key: getattr(distance, key) for key in ("lower", "upper", "exact", "witness", "count")}
-        print_json({**facts, **bounds, "frames": frames, "recipe": recipe, "batches": result.batches})
+        print_json(
+            {**facts, **bounds_of(distance), "frames": frames, "recipe": recipe, "batches": result.batches}
+        )
         return
     print_fields(
         {
@@ -130,7 +137,13 @@ def _verify(entries: list["CatalogEntry"], seconds: float | None, as_json: bool)
         with status(f"Proving {entry.name}"):
             wrong, finished = doubts(entry, seconds=seconds)
         verdicts.append({"name": entry.name, "wrong": wrong, "finished": finished})
-        text = f"WRONG: {', '.join(wrong)}" if wrong else "proved" if finished else "out of time; nothing wrong so far"
+        text = (
+            f"WRONG: {', '.join(wrong)}"
+            if wrong
+            else "proved"
+            if finished
+            else "out of time; nothing wrong so far"
+        )
         if as_json:
             note(f"{entry.name}: {text}")
         else:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ class Decoded(NamedTuple):
     failed: NDArray[np.bool_]
 
 
+@dataclass(frozen=True)
 class Decoder(sinter.Decoder):
     """A choice of method and options. It is light and pickles; compiling it for a model does the work."""
 

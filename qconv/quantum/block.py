@@ -89,12 +89,16 @@ class BlockCode(StabilizerCode):
     def _remainder(self) -> StandardForm:
         """The checks before the online encoder. All but those at the ends are a single Z there."""
         form = self._online_form
-        return StandardForm(form.send(self.checks, ring=self._is_ring, backward=True) if form else self.checks)
+        return StandardForm(
+            form.send(self.checks, ring=self._is_ring, backward=True) if form else self.checks
+        )
 
     @cached_property
     def _logicals(self) -> Bits:
         logicals, form = self._remainder.logicals(), self._online_form
-        return frozen(np.stack([form.send(part, ring=self._is_ring) for part in logicals]) if form else logicals)
+        return frozen(
+            np.stack([form.send(part, ring=self._is_ring) for part in logicals]) if form else logicals
+        )
 
     def _logical_taps(self) -> Bits:
         return self._logicals.reshape(1, -1, 2 * self.n)

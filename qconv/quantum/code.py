@@ -83,7 +83,9 @@ class QuantumConvolutionalCode(StabilizerCode):
         x, z = _as_taps(x_checks, "x_checks"), _as_taps(z_checks, "z_checks")
         if x.shape[2] != z.shape[2]:
             raise ValueError(f"x_checks has {x.shape[2]} qubits a frame but z_checks has {z.shape[2]}.")
-        return cls(paulis.stack([paulis.of_one_type(x, "X"), paulis.of_one_type(z, "Z")]), name=name, recipe=recipe)
+        return cls(
+            paulis.stack([paulis.of_one_type(x, "X"), paulis.of_one_type(z, "Z")]), name=name, recipe=recipe
+        )
 
     @classmethod
     def from_stabilizers(

@@ -39,7 +39,10 @@ class Ends(NamedTuple):
         """As operators on a block, from the two ends in turn; None if they do not fit or do not commute."""
         if (rest := frames - self.left.shape[1]) < 0:
             return None
-        left, right = np.pad(self.left, [(0, 0), (0, rest), (0, 0)]), np.pad(self.right, [(0, 0), (rest, 0), (0, 0)])
+        left, right = (
+            np.pad(self.left, [(0, 0), (0, rest), (0, 0)]),
+            np.pad(self.right, [(0, 0), (rest, 0), (0, 0)]),
+        )
         turns = np.argsort([*range(len(left)), *range(len(right))], kind="stable")
         checks = paulis.from_frames(np.concatenate([left, right])[turns])
         return None if paulis.clashes(checks, checks).any() else checks
@@ -96,7 +99,11 @@ def _apart(depth: int, distance: int, memory: int) -> int:
 def minimal_generators(code: "QuantumConvolutionalCode") -> Bits:
     """Generators whose shifts within any frames span all stabilizers there: the code's own, if they do."""
     if code.is_css:
-        parts = [(polymatrix.minimal_basis(code._checks_of_type(basis)), basis) for basis in "XZ" if code._has_part(basis).any()]
+        parts = [
+            (polymatrix.minimal_basis(code._checks_of_type(basis)), basis)
+            for basis in "XZ"
+            if code._has_part(basis).any()
+        ]
         least = paulis.stack([code.checks[:1, :0], *(paulis.of_one_type(*part) for part in parts)])
     else:
         least = polymatrix.minimal_basis(code.checks)

@@ -84,7 +84,11 @@ def climb(screen: Screen, orders: Orders, supports: Indices, s: int, work: int, 
         for i in range(len(slots)):
             slots[i] = kept[i]
         for _ in range(1 + (random_below(random, 3) == 0)):
-            move, i, j = random_below(random, 8), random_below(random, len(slots)), random_below(random, len(slots))
+            move, i, j = (
+                random_below(random, 8),
+                random_below(random, len(slots)),
+                random_below(random, len(slots)),
+            )
             if move < 2 or not movable:
                 element = random_below(random, len(supports))
             elif move < 5 and len(slots) < n:

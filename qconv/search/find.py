@@ -103,16 +103,24 @@ def find_code(
     return SearchResult(*best, done, interrupted)
 
 
-def _check(ring: GroupRing, blocks: int, frames: int | None, max_check_weight: int | None, batches: int | None) -> None:
+def _check(
+    ring: GroupRing, blocks: int, frames: int | None, max_check_weight: int | None, batches: int | None
+) -> None:
     order = ring.group.order
     if order > MAX_ORDER:
-        raise ValueError(f"The search takes groups of order up to {MAX_ORDER}, and this one has order {order}.")
+        raise ValueError(
+            f"The search takes groups of order up to {MAX_ORDER}, and this one has order {order}."
+        )
     plain = quantum_code(ring.one, blocks=blocks)
     if frames is not None and frames * order > MAX_RING_QUBITS:
-        raise ValueError(f"The search takes rings of up to {MAX_RING_QUBITS:,} qubits, not {frames * order:,}.")
+        raise ValueError(
+            f"The search takes rings of up to {MAX_RING_QUBITS:,} qubits, not {frames * order:,}."
+        )
     if frames is not None:
         plain.block(frames)
     if max_check_weight is not None and max_check_weight < blocks:
-        raise ValueError(f"With {blocks} blocks every check has weight {blocks} or more, not {max_check_weight}.")
+        raise ValueError(
+            f"With {blocks} blocks every check has weight {blocks} or more, not {max_check_weight}."
+        )
     if batches is not None and batches < 1:
         raise ValueError(f"batches must be 1 or more, not {batches}.")

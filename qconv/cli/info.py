@@ -1,0 +1,102 @@
+"""The info command."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from . import circuit_options as shared
+from . import code_options, options
+from .code_options import chosen_code, code_or_block, is_circuit_file, note_if_only_a_state, refuse_options
+from .output import print_fields, print_json
+
+if TYPE_CHECKING:
+    import stim
+
+    from ..quantum.block import BlockCode
+    from ..quantum.code import QuantumConvolutionalCode
+
+_STABILIZERS_SHOWN = 32
+
+
+def info(
+    code: code_options.CodeOrCircuit = None,
+    hx: code_options.Hx = None,
+    hz: code_options.Hz = None,
+    frames: options.Frames = None,
+    boundary: shared.Boundary = None,
+    guard: shared.Guard = None,
+    kind: shared.Kind = None,
+    rounds: shared.Rounds = None,
+    basis: shared.Basis = None,
+    extraction: shared.Extraction = None,
+    as_json: options.Json = False,
+) -> None:
+    """Show a code's parameters and stabilizers, or the size of a circuit.
+
+    A circuit is a .stim file, or a code with --experiment.
+    """
+    block_options: dict[str, Any] = {"frames": frames, "boundary": boundary, "guard": guard}
+    circuit_options: dict[str, Any] = {"rounds": rounds, "basis": basis, "extraction": extraction}
+    if is_circuit_file(code):
+        from ..formats.stim_file import read_circuit
+
+        refuse_options(
+            "to a finished circuit", hx=hx, hz=hz, experiment=kind, **block_options, **circuit_options
+        )
+        _show_circuit(read_circuit(str(code)), {}, as_json)
+    elif kind is not None or any(value is not None for value in circuit_options.values()):
+        experiment = shared.make_experiment(
+            chosen_code(code, hx, hz), kind, **block_options, **circuit_options
+        )
+        _show_circuit(experiment.circuit(), experiment.metadata(), as_json)
+    else:
+        endless = chosen_code(code, hx, hz)
+        _show_code(endless, code_or_block(endless, **block_options), frames, as_json)
+
+
+def _show_circuit(circuit: "stim.Circuit", facts: dict[str, Any], as_json: bool) -> None:
+    from ..circuits.summary import summary
+
+    facts = facts | summary(circuit)
+    if as_json:
+        print_json(facts)
+    else:
+        facts["gates"] = ", ".join(f"{count} {name}" for name, count in facts["gates"].items()) or "none"
+        print_fields({key.replace("_", " "): value for key, value in facts.items()})
+
+
+def _show_code(
+    endless: "QuantumConvolutionalCode",
+    subject: "QuantumConvolutionalCode | BlockCode",
+    frames: int | None,
+    as_json: bool,
+) -> None:
+    from ..quantum.block import BlockCode
+    from ..search.catalog import entry_of
+
+    facts: dict[str, Any] = {"n": subject.n, "k": subject.k, "css": subject.is_css}
+    facts["check_weight"] = subject.check_weight
+    if isinstance(subject, BlockCode):
+        facts |= {"frames": frames, "boundary": subject.boundary}
+        if subject.boundary == "terminated":
+            facts["guard"] = subject.frames - (frames or 0)
+    else:
+        facts["memory"] = endless.memory
+        if (entry := entry_of(endless)) and entry.k:
+            facts |= {"catalog_name": entry.name, "distance": entry.distance}
+    if endless.recipe is not None:
+        facts["recipe"] = asdict(endless.recipe)
+    note_if_only_a_state(subject)
+    stabilizers = subject.stabilizers
+    if as_json:
+        print_json({**facts, "stabilizers": stabilizers})
+        return
+    facts |= {key: value for key, value in facts.pop("recipe", {}).items() if value is not None}
+    if "rows" in facts:
+        facts["rows"] = ",".join(map(str, facts["rows"]))
+    facts["css"] = "yes" if facts["css"] else "no"
+    if frames is None:
+        facts |= {"n": f"{subject.n} a frame", "k": f"{subject.k} a frame"}
+    print_fields({key.replace("_", " "): value for key, value in facts.items()})
+    print("stabilizers", *stabilizers[:_STABILIZERS_SHOWN], sep="\n  ")
+    if len(stabilizers) > _STABILIZERS_SHOWN:
+        print(f"  and {len(stabilizers) - _STABILIZERS_SHOWN} more; --json gives all")

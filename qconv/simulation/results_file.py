@@ -1,0 +1,176 @@
+"""Results as a CSV file in sinter's format, with one row a batch."""
+
+import csv
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import sinter
+
+from ..files import decode, read_text, require_writable
+from .results import Result
+
+_COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
+
+
+def read_results(*paths: str | os.PathLike[str]) -> list[Result]:
+    """The totals of each task in some files. A last line that was cut short is left out, with a warning.
+
+    Files with the same task and seed hold the same shots, so of those only the longest run counts.
+    """
+    totals: dict[str, Result] = {}
+    for path in paths:
+        rows = _Rows(path)
+        whole, _, last = read_text(path).rpartition("\n")
+        rows.take(whole)
+        if last.strip() and not rows.take_if_whole(last):
+            warnings.warn(f"The last line of {path} was cut short, and is left out.", stacklevel=2)
+        for key, result in rows.totals.items():
+            if key in totals:
+                seeded = "seed" in result.metadata
+                result = max(result, totals[key], key=lambda r: r.shots) if seeded else result + totals[key]
+            totals[key] = result
+    return list(totals.values())
+
+
+class ResultsFile:
+    """A file that several runs may append to at once. With no path, the totals are only kept in memory.
+
+    A task's shots form one fixed sequence, and its rows hold the start of that sequence without gaps. So the
+    number of shots in the file says where to go on, even after ``sinter combine``.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] | None) -> None:
+        self._path, self._rows, self._offset = path, _Rows(path or ""), 0
+        if path is not None:
+            require_writable(path)
+            if Path(path).exists() and not Path(path).is_file():
+                raise ValueError(f"{path} is no regular file, so a run could not be resumed from it.")
+            if Path(path).exists():
+                with self._locked():
+                    pass
+
+    def total(self, blank: Result) -> Result:
+        return self._rows.totals.get(blank.task_id, blank)
+
+    def append(self, batch: Result, first_shot: int) -> None:
+        """Nothing is written if another run has written these shots meanwhile."""
+        with self._locked() as file:
+            known = self._rows.totals.get(batch.task_id)
+            if (known.shots if known else 0) != first_shot:
+                return
+            if file is None:
+                self._rows.add(batch)
+                return
+            header = "" if self._rows.columns else sinter.CSV_HEADER + "\n"
+            file.write(f"{header}{batch.to_sinter().to_csv_line()}\n".encode())
+            self._catch_up(file)
+
+    @contextmanager
+    def _locked(self) -> Iterator[BinaryIO | None]:
+        if self._path is None:
+            yield None
+            return
+        with open(self._path, "a+b") as file:
+            if sys.platform != "win32":
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX)
+            self._catch_up(file)
+            yield file
+
+    def _catch_up(self, file: BinaryIO) -> None:
+        """Read what is new, and mend a last line that has no end."""
+        if file.seek(0, os.SEEK_END) < self._offset:
+            self._rows, self._offset = _Rows(self._rows.path), 0
+        file.seek(self._offset)
+        if b"\0" in (data := file.read()).rstrip(b"\0"):
+            raise ValueError(f"{self._path} is not UTF-8 text, so rows cannot be added; choose another file.")
+        whole, newline, last = data.rpartition(b"\n")
+        if newline:
+            self._rows.take(decode(whole, self._rows.path))
+        if self._rows.columns not in (None, _COLUMNS) or self._rows.delimiter != ",":
+            raise ValueError(f"{self._path} has other columns than sinter writes; choose another file.")
+        if last and self._rows.take_if_whole(last.decode(errors="replace")):
+            file.write(b"\n")
+        elif last:
+            file.truncate(self._offset + len(data) - len(last))
+        self._offset = file.seek(0, os.SEEK_END)
+
+
+class _Rows:
+    """The totals of the lines read so far."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path, self._line, self.delimiter = path, 0, ","
+        self.columns: list[str] | None = None
+        self.totals: dict[str, Result] = {}
+
+    def add(self, result: Result) -> None:
+        known = self.totals.get(result.task_id)
+        self.totals[result.task_id] = known + result if known else result
+
+    def take(self, text: str) -> None:
+        for line in text.split("\n"):
+            self._line += 1
+            try:
+                self._take_line(line)
+            except (ValueError, csv.Error, RecursionError) as error:
+                raise ValueError(f"{self.path}, line {self._line}: {error}") from None
+
+    def take_if_whole(self, line: str) -> bool:
+        if self.columns is None:
+            # Anything but the start of a header is somebody's other file, which must not be cut.
+            if not sinter.CSV_HEADER.startswith(line):
+                self.take(line)
+            return self.columns is not None
+        # Our rows end with their counts. Cut just before those, one would look whole.
+        if '""seed""' in line and '""logical_qubits""' in line and not line.rstrip().endswith('}"'):
+            return False
+        try:
+            self.take(line)
+        except ValueError:
+            self._line -= 1
+            return False
+        return True
+
+    def _take_line(self, line: str) -> None:
+        if not line.strip(' \t,;"') or line.startswith("sep="):
+            return
+        if self.columns is None:
+            self.delimiter = max(",;\t", key=line.count)
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=self.delimiter, strict=True))]
+        if set(_COLUMNS) - {"custom_counts"} <= set(cells):
+            self.columns = cells
+        elif self.columns is None:
+            raise ValueError("This is not the header of results in sinter's format; choose another file.")
+        elif len(cells) != len(self.columns):
+            raise ValueError(f"The row has {len(cells)} fields, not {len(self.columns)}; mend or remove it.")
+        else:
+            self.add(_from_fields(dict(zip(self.columns, cells, strict=True))))
+
+
+def _from_fields(fields: dict[str, str]) -> Result:
+    try:
+        shots, errors, discards = (int(fields[name]) for name in ("shots", "errors", "discards"))
+        metadata, counts = (
+            json.loads(fields.get(name) or "{}") for name in ("json_metadata", "custom_counts")
+        )
+        seconds = float(fields["seconds"].replace(",", "."))
+    except ValueError:
+        raise ValueError("The row's numbers or JSON cannot be read; mend or remove it.") from None
+    if not (
+        isinstance(counts, dict) and all(isinstance(count, int) and count >= 0 for count in counts.values())
+    ):
+        raise ValueError("The row's custom_counts must be whole numbers by name; mend or remove it.")
+    if min(errors, discards) < 0 or errors + discards > shots:
+        raise ValueError(
+            f"The row has {errors} errors and {discards} discards in {shots} shots; mend or remove it."
+        )
+    metadata = metadata if isinstance(metadata, dict) else {"metadata": metadata}
+    return Result(metadata, fields["decoder"], shots - discards, errors, seconds, counts, fields["strong_id"])
