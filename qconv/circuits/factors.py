@@ -5,12 +5,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..algebra.gf2 import Indices
-from .error_model import ErrorModel
 
 
-def factors(model: ErrorModel) -> list[Indices]:
-    """Groups of faults that share no detector or observable. Any other fault is a sum of one from some groups."""
-    effects = sparse.hstack([model.detectors, model.observables], format="csr")
+def factors(effects: sparse.csr_array) -> list[Indices]:
+    """Groups of rows that share no column, such that any other row is a sum of one from some of the groups.
+
+    The rows are faults, and none is empty.
+    """
     effects.sort_indices()
     labels, sizes = np.arange(effects.shape[1]), np.diff(effects.indptr)
     salts = np.random.default_rng(0).integers(1 << 63, size=effects.shape[1], dtype=np.uint64)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import stim
+from scipy import sparse
 
 from ..algebra import gf2
 from ..algebra.gf2 import Indices
@@ -35,7 +36,8 @@ def fault_distance(
         raise ValueError("The circuit has no observables, so it has no fault distance.")
     if not model.observables.nnz:
         raise ValueError("No fault flips an observable; give the circuit noise, as with --noise circuit.")
-    parts = [faults for faults in factors(model) if model.observables[faults].nnz]
+    effects = sparse.hstack([model.detectors, model.observables], format="csr")
+    parts = [faults for faults in factors(effects) if model.observables[faults].nnz]
     found: list[Distance[Indices]] = []
     for index, faults in enumerate(parts):
         allowed = 0 if found and found[-1].interrupted else budget.seconds_left / (len(parts) - index)

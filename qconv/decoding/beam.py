@@ -17,8 +17,9 @@ from .problem import NO_SOLUTION, Costs, Problem, cost_of, faults_in, slot_of
 _FIRST_WIDTH, _WIDENING = 4, 8
 _DEEPEST = 1024
 _SCORE, _STATE, _BRANCH = 0, 1, 2
-# The entries of `Scratch.tally`: the size and the cost of the best explanation, and all branches tried.
-FOUND, BEST, WORK = 0, 1, 2
+# The entries of `Scratch.tally`: the size and the cost of the best explanation, all branches tried, and
+# whether the last search cut none.
+FOUND, BEST, WORK, PROVED = 0, 1, 2, 3
 
 
 class Scratch(NamedTuple):
@@ -51,7 +52,7 @@ def make_scratch(words: int, faults: int, width: int) -> Scratch:
         np.zeros(1, dtype=np.uint64),
         np.zeros(depth + 3, dtype=np.int64),
         np.zeros(depth + 3, dtype=np.int64),
-        np.zeros(3, dtype=np.int64),
+        np.zeros(4, dtype=np.int64),
     )
 
 
@@ -147,7 +148,7 @@ def _branch(
             if cost + lit[i] * least_rate >= best:
                 continue
             rest = hashes[level, state] ^ branch_hashes[branch]
-            bit = np.int64(rest >> shift)
+            bit = np.int64(rest >> np.uint64(shift))
             if lit[i] == 0 or present[bit >> 6] & mask_of(bit):
                 first, second, total = np.int64(-1), np.int64(-1), cost
                 if lit[i]:
@@ -191,8 +192,11 @@ def _descend(problem: Problem, scratch: Scratch, depth: int, count: int) -> int:
 
 
 @kernel
-def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int) -> int:
-    """Write faults that give a non-zero syndrome to ``scratch.solution``. Returns how many; 0 if it gave up."""
+def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int, bound: int) -> int:
+    """Write faults that give a non-zero syndrome, for less than ``bound``, to ``scratch.solution``.
+
+    Returns how many; 0 if it gave up.
+    """
     key, lit, tally, none = np.uint64(0), 0, scratch.tally, np.int64(-1)
     for w in range(len(problem.planes)):
         bits = syndrome[w]
@@ -200,15 +204,16 @@ def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int) -> 
         while bits:
             key ^= problem.salts[64 * w + lowest_bit(bits)]
             bits &= bits - np.uint64(1)
-    tally[FOUND], tally[BEST] = 0, NO_SOLUTION
+    tally[FOUND], tally[BEST] = 0, bound
     slot = slot_of(key, problem.table, problem.shift)
-    if problem.table[slot, 0]:
+    if problem.table[slot, 0] and cost_of(problem.table[slot, 1], problem.costs) < bound:
         first, second = faults_in(problem.table[slot, 1])
         cost = np.int64(cost_of(problem.table[slot, 1], problem.costs))
         _record(problem.planes, scratch, syndrome, none + 1, none + 1, (first, second, none), cost)
     # A sparse code can hide a long chain of faults behind two lit detectors.
     deepest = min(lit + 24, len(scratch.history) - 1)
     width, last, was_cut = min(_FIRST_WIDTH, widest), False, tally[BEST] > problem.least_beyond
+    tally[PROVED] = 1
     while was_cut:
         was_cut, states = False, 1
         scratch.salt[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -220,6 +225,7 @@ def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int) -> 
             states, was_cut = _descend(problem, scratch, depth, count), was_cut or cut
             if states == 0:
                 break
+        tally[PROVED] = not was_cut
         was_cut = was_cut and width < widest
         # Passes start from either end in turn, since what misleads one seldom misleads the other.
         width, last = min(width * _WIDENING, widest), not last

@@ -72,7 +72,7 @@ class BlockDecoder:
         key = stage, bool(len(heralds))
         if key not in self._compiled:
             model = qubit_model(checks, observed, self._p, erasable=key[1])
-            self._compiled[key] = CompiledDecoder(model, decoder._solver)
+            self._compiled[key] = CompiledDecoder(model, decoder)
         events = np.packbits(np.concatenate([syndrome, heralds]), bitorder="little")
         decoded = self._compiled[key].decode(events[None])
         if decoded.failed[0]:

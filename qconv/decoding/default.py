@@ -1,6 +1,7 @@
 """The default decoder, which lays windows over a model and searches each."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,13 +16,13 @@ from .heralds import Heralded, separate_heralds
 from .interface import FAILED, Decoder, Solver, require_at_least
 from .window import Shape, Shots, Window, cut_out, decode_window, effects_of, place
 
-# In spans, the most detectors that one fault stretches over.
+# In spans, the detectors that a long fault stretches over.
 _STEP, _LOOK_AHEAD = 1, 3
 _LEAST_STEP = 32
 _MAX_BEAM_WIDTH = 1 << 18
 # 512 MB for the columns of one window, and about 300 MB for all tables of pairs.
 _MAX_WINDOW_WORDS = 1 << 26
-_MAX_PAIRS, _MAX_PAIRS_IN_ALL = 1 << 21, 5 << 20
+_MOST_FOR_PAIRS, _MAX_PAIRS_IN_ALL = 2048, 5 << 20
 # The full beam is for windows whose states have up to this many words of branches.
 _BRANCH_WORDS = 1024
 
@@ -101,11 +102,12 @@ class SearchDecoder(Decoder):
     def _window_and_step(self, part: layout.Part) -> tuple[int, int]:
         if self.window is not None:
             return self.window, self.step or max(1, self.window // 4)
-        step = max(_STEP * part.span, _LEAST_STEP)
-        if len(part.detectors) <= 2 * (step + _LOOK_AHEAD * part.span):
+        step = max(_STEP * part.usual_span, _LEAST_STEP)
+        ahead = max(_LOOK_AHEAD * part.usual_span, 3 * part.span // 2)
+        if len(part.detectors) <= 2 * (step + ahead):
             return len(part.detectors), step
         step += -step % layout.period_of(part)
-        return step + _LOOK_AHEAD * part.span, step
+        return step + ahead, step
 
 
 class Windows:
@@ -130,8 +132,9 @@ class Windows:
             self._windows.append((shapes[key], place(shapes[key], detectors, commits, freed_by)))
         room = _MAX_PAIRS_IN_ALL
         for shape, _ in Counter(shape for shape, _ in self._windows).most_common():
-            if (pairs := len(shape.faults) ** 2 // 2) <= min(room, _MAX_PAIRS):
-                shape.tabulates_pairs, room = True, room - pairs
+            shape.most_for_pairs = min(_MOST_FOR_PAIRS, math.isqrt(2 * max(0, room)))
+            # Its two sides may have tables as well, or in place of the whole.
+            room -= min(len(shape.faults), shape.most_for_pairs) ** 2
         self._widths = {shape: _width_for(shape, beam_width) for shape in shapes.values()}
         words, faults_most = np.max([(1, 1), *(shape.planes.shape for shape in shapes.values())], axis=0)
         self._scratch = make_scratch(int(words), int(faults_most), int(beam_width))

@@ -39,11 +39,14 @@ class Decoder(sinter.Decoder):
     """A choice of method and options. It is light and pickles; compiling it for a model does the work."""
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> "CompiledDecoder":
-        return CompiledDecoder(ErrorModel.from_dem(dem), self._solver)
+        return CompiledDecoder(ErrorModel.from_dem(dem), self)
+
+    def _usable(self, model: ErrorModel) -> ErrorModel:
+        return detectable(model)
 
     @abstractmethod
     def _solver(self, model: ErrorModel) -> Solver:
-        """Prepare for a model whose faults all flip a detector and have probabilities in (0, 1/2]."""
+        """Prepare for a model of usable faults, which have probabilities in (0, 1/2]."""
 
 
 class CompiledDecoder(sinter.CompiledDecoder):
@@ -55,7 +58,7 @@ class CompiledDecoder(sinter.CompiledDecoder):
         failures: How many of them no faults explained.
     """
 
-    def __init__(self, model: ErrorModel, prepare: Callable[[ErrorModel], Solver]) -> None:
+    def __init__(self, model: ErrorModel, decoder: Decoder) -> None:
         # A fault more likely than not is taken as given, and its absence becomes the fault.
         given = model.probabilities > 0.5
         self._given_detectors, self._given_observables = (
@@ -64,7 +67,7 @@ class CompiledDecoder(sinter.CompiledDecoder):
         )
         self._detector_mask = np.packbits(np.ones(model.num_detectors, dtype=np.uint8), bitorder="little")
         p = np.minimum(model.probabilities, 1 - model.probabilities)
-        self._solve = prepare(detectable(ErrorModel(p, model.detectors, model.observables)))
+        self._solve = decoder._solver(decoder._usable(ErrorModel(p, model.detectors, model.observables)))
         self.shots = self.fallbacks = self.failures = 0
 
     def decode(self, detection_events: Bits) -> Decoded:
@@ -90,8 +93,7 @@ class CompiledDecoder(sinter.CompiledDecoder):
 
 def detectable(model: ErrorModel) -> ErrorModel:
     """Without the faults that never happen or that flip no detector, which no decoder would choose."""
-    kept = (model.probabilities > 0) & (np.diff(model.detectors.indptr) > 0)
-    return ErrorModel(model.probabilities[kept], model.detectors[kept], model.observables[kept])
+    return model.subset((model.probabilities > 0) & (np.diff(model.detectors.indptr) > 0))
 
 
 def shot_by_shot(model: ErrorModel, find_faults: Callable[[Bits], Bits]) -> Solver:

@@ -19,6 +19,7 @@ class Part(NamedTuple):
     faults: Indices
     first: Indices  # each fault's first place in `detectors`; negative, from the end, where it crosses
     span: int  # the most places that a fault stretches over
+    usual_span: int  # the same without the longest tenth, such as the faults at the ends of a block
     patterns: Indices  # a hash of each fault's places, counted from its first
 
 
@@ -75,12 +76,13 @@ def _in_order(flipped: sparse.csr_array, detectors: Indices, faults: Indices) ->
     patterns = np.add.reduceat(salts[places - np.repeat(first, counts)], starts)
     # Sorting by pattern makes shifted stretches of a periodic model come out alike.
     order = np.lexsort((patterns, lengths, first))
-    return Part(detectors, faults[order], first[order], int(lengths.max()), patterns[order])
+    usual = int(np.quantile(lengths, 0.9))
+    return Part(detectors, faults[order], first[order], int(lengths.max()), usual, patterns[order])
 
 
 def period_of(part: Part) -> int:
     """The shift by which the middle of a part repeats, or 1 if there is none of up to two spans."""
-    middle, reach = len(part.detectors) // 2 - 2 * part.span, 2 * part.span
+    middle, reach = len(part.detectors) // 2 - 2 * part.usual_span, 2 * part.usual_span
     marks = np.zeros(2 * reach, dtype=np.int64)
     inside = (part.first >= middle) & (part.first < middle + len(marks))
     np.add.at(marks, part.first[inside] - middle, part.patterns[inside])

@@ -13,6 +13,8 @@ Costs = NDArray[np.int32]
 # Costs are log((1 - p) / p) in whole units of this size, so that ties are exact.
 COST_UNIT = 1 / 256
 NO_SOLUTION = 1 << 30
+# A lit detector is reckoned at this many times its share of a fault's cost.
+_SLOPE = 1.5
 
 
 class Problem(NamedTuple):
@@ -30,7 +32,7 @@ class Problem(NamedTuple):
     # The cheapest one or two faults for each syndrome they can give, by open addressing on its hash.
     present: Words
     table: Words  # (slot, 2): the hash, and the two faults as one number
-    shift: np.uint64
+    shift: int
     least_beyond: int  # no set of more faults than the table holds is cheaper
     least_rate: int  # no fault is cheaper for each detector it flips
     slope: int  # what a lit detector is expected to cost
@@ -40,6 +42,11 @@ def costs_of(probabilities: NDArray[np.float64]) -> Costs:
     return np.maximum(1, np.rint((np.log1p(-probabilities) - np.log(probabilities)) / COST_UNIT)).astype(
         np.int32
     )
+
+
+def slope_of(probabilities: NDArray[np.float64], weights: NDArray[np.float64], sizes: Indices) -> int:
+    """``sizes`` are the numbers of detectors that the faults flip, and ``weights`` how much each counts."""
+    return max(1, int(_SLOPE * (weights @ costs_of(probabilities)) / (weights @ sizes)))
 
 
 @inline
@@ -55,20 +62,20 @@ def cost_of(entry: np.uint64, costs: Costs) -> int:
 
 
 @inline
-def slot_of(key: np.uint64, table: Words, shift: np.uint64) -> np.int64:
+def slot_of(key: np.uint64, table: Words, shift: int) -> np.int64:
     """Where the key is, or would go."""
-    slot = np.int64(key >> shift) >> 3
+    slot = np.int64(key >> np.uint64(shift)) >> 3
     while table[slot, 0] != key and table[slot, 0] != 0:
         slot = (slot + 1) & (len(table) - 1)
     return slot
 
 
 @kernel
-def _tabulate(hashes: Words, costs: Costs, pairs: bool) -> tuple[Words, Words, np.uint64]:
+def _tabulate(hashes: Words, costs: Costs, pairs: bool) -> tuple[Words, Words, int]:
     entries, bits = len(hashes) * (len(hashes) + 1) // 2 if pairs else len(hashes), 3
     while 1 << bits < 2 * entries:
         bits += 1
-    shift = np.uint64(61 - bits)
+    shift = 61 - bits
     present, table = np.zeros(1 << (bits - 3), dtype=np.uint64), np.zeros((1 << bits, 2), dtype=np.uint64)
     for first in range(len(hashes)):
         for second in range(-1, first if pairs else 0):
@@ -77,7 +84,7 @@ def _tabulate(hashes: Words, costs: Costs, pairs: bool) -> tuple[Words, Words, n
             slot = slot_of(key, table, shift)
             if key and (not table[slot, 0] or cost_of(entry, costs) < cost_of(table[slot, 1], costs)):
                 table[slot, 0], table[slot, 1] = key, entry
-                present[np.int64(key >> shift) >> 6] |= mask_of(np.int64(key >> shift))
+                present[np.int64(key >> np.uint64(shift)) >> 6] |= mask_of(np.int64(key >> np.uint64(shift)))
     return present, table, shift
 
 

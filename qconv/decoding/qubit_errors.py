@@ -22,8 +22,7 @@ def qubit_model(detected_by: Bits, observed_by: Bits, p: Rates, *, erasable: boo
     operators = sparse.csr_array(np.vstack([detected_by, observed_by]).T)
     by_z, by_x = operators[:n], operators[n:]
     effects = [by_x, (by_x != by_z).astype(np.uint8), by_z]
-    # Odds are what counts, and among the exclusive X, Y and Z they are taken against no error at all.
-    probabilities = np.repeat(rates / (1 - rates.sum() + rates), n)
+    probabilities = np.repeat(_as_independent(rates), n)
     if erasable:
         effects += [sparse.csr_array(by_x.shape, dtype=np.uint8), *effects]
         probabilities = np.concatenate([probabilities, np.full(4 * n, _ERASURE_RATE)])
@@ -38,11 +37,18 @@ def qubit_model(detected_by: Bits, observed_by: Bits, p: Rates, *, erasable: boo
 def pauli_rates(p: Rates) -> np.ndarray:
     rates = np.asarray(p, dtype=np.float64)
     rates = np.full(3, rates / 3) if rates.ndim == 0 else rates
-    if rates.shape != (3,) or not (rates.min() >= 0 and rates.max() < 1 - rates.sum()):
+    if rates.shape != (3,) or not (rates.min() >= 0 and rates.sum() - rates.min() < 0.5):
         raise ValueError(
-            f"p must be a depolarizing rate or the rates of (X, Y, Z), each less likely than no error; got {p}."
+            f"p must be a depolarizing rate below 0.75, or rates of (X, Y, Z) of which no two reach 0.5; got {p}."
         )
     return rates
+
+
+def _as_independent(rates: np.ndarray) -> np.ndarray:
+    """Independent X, Y and Z faults that make the same channel, as far as any can."""
+    kept = np.log1p(-2 * (rates.sum() - rates))
+    independent = -np.expm1(kept.sum() / 2 - kept) / 2
+    return np.where(rates > 0, np.maximum(independent, rates**2), 0)
 
 
 def as_bits(values: ArrayLike, name: str, length: int) -> Bits:

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algebra.band import band_matrix
 from ..algebra.gf2 import Bits
-from ..quantum.block import check_block_size
+from ..quantum.block import check_block_size, shifts
 from ..quantum.code import QuantumConvolutionalCode
 from .default import SearchDecoder, Windows
 from .heralds import separate_heralds
@@ -104,8 +103,7 @@ class StreamDecoder:
     def _lay_out(self, frames: int, syndromes: int, committed: int, erasable: bool) -> Windows:
         """One window, whose observables are the bits of the errors in the frames that it commits."""
         n, memory = self._code.n, self._code.memory
-        halves = (np.array(half, order="C") for half in np.split(self._code.checks, 2, axis=2))
-        checks = np.hstack([band_matrix(half, frames, -memory, syndromes - memory, False) for half in halves])
+        checks = shifts(self._code.checks, frames, range(-memory, syndromes - memory))
         qubits = np.arange(committed * n).reshape(committed, n)
         single_qubits = np.eye(2 * frames * n, dtype=np.uint8)[
             np.hstack([qubits + frames * n, qubits]).ravel()

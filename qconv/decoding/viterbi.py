@@ -12,7 +12,7 @@ from ..algebra.gf2 import Bits, Indices, Words, mask_of
 from ..algebra.jit import kernel
 from ..circuits.error_model import ErrorModel
 from . import layout
-from .interface import FAILED, Decoder, Solver
+from .interface import FAILED, Decoder, Solver, detectable
 
 # 256 MB of weights, and 512 MB of decisions.
 MAX_WIDTH, MAX_DECISIONS = 24, 1 << 32
@@ -42,15 +42,21 @@ class ViterbiDecoder(Decoder):
 
     degenerate: bool = False
 
+    def _usable(self, model: ErrorModel) -> ErrorModel:
+        if not self.degenerate:
+            return detectable(model)
+        # Faults that flip observables alone change which effect is the likeliest.
+        flips = np.diff(model.detectors.indptr) + np.diff(model.observables.indptr)
+        return model.subset((model.probabilities > 0) & (flips > 0))
+
     def _solver(self, model: ErrorModel) -> Solver:
-        # Parts that share an observable are not independent for maximum likelihood.
-        joined = sparse.hstack([model.detectors, model.observables], format="csr")
-        parts = layout.split(model.detectors)
-        if self.degenerate and parts:
-            order = np.concatenate([part.faults for part in parts])
+        seen = np.diff(model.detectors.indptr) > 0
+        groups = [np.flatnonzero(seen)[part.faults] for part in layout.split(model.detectors[seen])]
+        if self.degenerate:
+            # Parts that share an observable are not independent for maximum likelihood.
+            order = np.concatenate([*groups, np.flatnonzero(~seen)])
+            joined = sparse.hstack([model.detectors, model.observables], format="csr")
             groups = [order[np.isin(order, part.faults)] for part in layout.split(joined)]
-        else:
-            groups = [part.faults for part in parts]
         pieces = [_Piece(model, faults, self.degenerate) for faults in groups]
         never_lit = np.diff(model.detectors.tocsc().indptr) == 0
 

@@ -10,19 +10,19 @@ from scipy import sparse
 
 from ..algebra import gf2
 from ..algebra.gf2 import Bits, Indices, Words, mask_of
-from ..algebra.jit import inline, kernel, lowest_bit, popcount
+from ..algebra.jit import inline, kernel
 from ..circuits.error_model import ErrorModel
 from .adapters import BpOsdDecoder
 from .beam import WORK, Scratch, search
 from .heralds import ALWAYS_FREE, NEVER_FREE
 from .interface import FAILED, FALLBACK
-from .problem import Problem, costs_of, make_problem
+from .problem import NO_SOLUTION, Problem, costs_of, make_problem, slope_of
+from .quotient import search_modulo
+from .two_stage import Side, search_in_stages, sides_of
 
 # The search returns to Python after about this many branches, so that Ctrl-C is heard.
 _WORK_A_PAUSE = 1 << 25
-# A lit detector is reckoned at this many times its share of a fault's cost.
-_SLOPE = 1.5
-_PENDING, _ERASED = 1, 2
+_PENDING, _ERASED, _GIVEN_UP = 1, 2, 3
 
 
 class Effects(NamedTuple):
@@ -52,25 +52,31 @@ class Shape:
         heralded = freed_by >= 0
         order = np.lexsort((-probabilities, heralded))
         _, likeliest, column_of = np.unique(planes.T[order], axis=0, return_index=True, return_inverse=True)
-        self.faults = order[likeliest]
-        summed = np.bincount(column_of.ravel(), (probabilities * ~heralded)[order])
+        seen = planes[:, order[likeliest]].any(axis=0)
+        self.faults = order[likeliest][seen]
+        summed = np.bincount(column_of.ravel(), (probabilities * ~heralded)[order])[seen]
         self.probabilities = np.minimum(0.5, np.maximum(summed, probabilities[self.faults]))
         self.planes = np.ascontiguousarray(planes[:, self.faults])
         self.free_faults = np.flatnonzero(freed_by != NEVER_FREE)
         self.free_planes = np.ascontiguousarray(planes[:, self.free_faults])
-        weights = np.where(freed_by == NEVER_FREE, probabilities, 1e-300)
-        self.slope = max(1, int(_SLOPE * (weights @ costs_of(probabilities)) / (weights @ sizes)))
-        self.tabulates_pairs = False
+        self.slope = slope_of(probabilities, np.where(freed_by == NEVER_FREE, probabilities, 1e-300), sizes)
+        self.most_for_pairs = 0
 
     @cached_property
     def problem(self) -> Problem:
-        return make_problem(self.planes, costs_of(self.probabilities), self.tabulates_pairs, self.slope)
+        pairs = len(self.faults) <= self.most_for_pairs
+        return make_problem(self.planes, costs_of(self.probabilities), pairs, self.slope)
 
-    def fallback(self, syndrome: Words, free: NDArray[np.bool_]) -> Indices | None:
+    @cached_property
+    def sides(self) -> tuple[Side, Side] | None:
+        return sides_of(self.planes, self.probabilities, self.most_for_pairs)
+
+    def fallback(self, syndrome: Words, free: Indices) -> Indices | None:
         """Columns and then free faults that BP+OSD finds, if they explain the syndrome."""
         matrix, find_faults = self._fallback
         bits = gf2.unpack(syndrome, matrix.shape[1])
-        found = find_faults(bits, np.concatenate([self.probabilities, np.where(free, 0.499, 1e-30)]))
+        if_free = np.where(np.isin(np.arange(len(self.free_faults)), free), 0.499, 1e-30)
+        found = find_faults(bits, np.concatenate([self.probabilities, if_free]))
         return np.flatnonzero(found) if np.array_equal(found @ matrix & 1, bits) else None
 
     @cached_property
@@ -118,27 +124,34 @@ class Shots(NamedTuple):
     outcomes: Bits
 
 
+class _Job(NamedTuple):
+    """The shots in one window. A search takes on some of them, and leaves their state 0 or `_GIVEN_UP`."""
+
+    commits: Indices
+    effects: Effects
+    shots: Shots
+    syndromes: Words
+    states: Bits
+    width: int
+
+
 def decode_window(
     shape: Shape, window: Window, effects: Effects, scratch: Scratch, width: int, shots: Shots
 ) -> None:
     syndromes, states = _gather(shots.events, window)
-    for kind, solve in ((_PENDING, _search_shots), (_ERASED, _search_erased_shots)):
-        left = np.flatnonzero(states == kind)
-        while len(left):
-            left = left[solve(shape, window, effects, scratch, width, shots, syndromes, states, left) :]
+    job = _Job(window.commits, effects, shots, syndromes, states, width)
+    while len(left := np.flatnonzero(states == _ERASED)):
+        _search_erased(shape.problem, shape.free_planes, window.heralds, scratch, job, left)
+    while len(left := np.flatnonzero(states == _PENDING)):
+        if shape.sides is None:
+            _search_plain(shape.problem, scratch, job, left)
+        else:
+            _search_sides(shape.problem, shape.sides, scratch, job, left)
     for shot in np.flatnonzero(states):
         columns = shape.fallback(syndromes[shot], _free_now(shots.events[shot], window.heralds))
         shots.outcomes[shot] = max(shots.outcomes[shot], FAILED if columns is None else FALLBACK)
         if columns is not None:
-            _commit(columns, len(columns), window.commits, effects, shots, shot)
-
-
-def _search_shots(shape: Shape, *arguments: object) -> int:
-    return _search_plain(shape.problem, *arguments)
-
-
-def _search_erased_shots(shape: Shape, *arguments: object) -> int:
-    return _search_erased(shape.problem, shape.free_planes, *arguments)
+            _commit(job, shot, columns, 0)
 
 
 @inline
@@ -147,11 +160,12 @@ def _is_free(events: Bits, herald: int) -> bool:
 
 
 @kernel
-def _free_now(events: Bits, heralds: Indices) -> NDArray[np.bool_]:
-    free = np.empty(len(heralds), dtype=np.bool_)
+def _free_now(events: Bits, heralds: Indices) -> Indices:
+    free, count = np.empty(len(heralds), dtype=np.int64), 0
     for i in range(len(heralds)):
-        free[i] = _is_free(events, heralds[i])
-    return free
+        free[count] = i
+        count += _is_free(events, heralds[i])
+    return free[:count]
 
 
 @kernel
@@ -177,96 +191,53 @@ def _gather(events: Bits, window: Window) -> tuple[Words, Bits]:
 
 
 @kernel
-def _commit(
-    columns: Indices, count: int, commits: Indices, effects: Effects, shots: Shots, shot: int
-) -> None:
-    for i in range(count):
-        fault = commits[columns[i]]
+def _commit(job: _Job, shot: int, columns: Indices, offset: int) -> None:
+    (detector_starts, detectors, observable_starts, observables), shots = job.effects, job.shots
+    for column in columns:
+        fault = job.commits[offset + column]
         if fault >= 0:
-            for entry in range(effects.detector_starts[fault], effects.detector_starts[fault + 1]):
-                shots.events[shot, effects.detectors[entry] >> 3] ^= 1 << (effects.detectors[entry] & 7)
-            for entry in range(effects.observable_starts[fault], effects.observable_starts[fault + 1]):
-                shots.flips[shot, effects.observables[entry] >> 3] ^= 1 << (effects.observables[entry] & 7)
+            for entry in range(detector_starts[fault], detector_starts[fault + 1]):
+                shots.events[shot, detectors[entry] >> 3] ^= 1 << (detectors[entry] & 7)
+            for entry in range(observable_starts[fault], observable_starts[fault + 1]):
+                shots.flips[shot, observables[entry] >> 3] ^= 1 << (observables[entry] & 7)
 
 
 @kernel
-def _search_plain(
-    problem: Problem,
-    window: Window,
-    effects: Effects,
-    scratch: Scratch,
-    width: int,
-    shots: Shots,
-    syndromes: Words,
-    states: Bits,
-    chosen: Indices,
-) -> int:
-    """Clear the state of each chosen shot that the search explains. Returns how many it got through."""
+def _search_plain(problem: Problem, scratch: Scratch, job: _Job, chosen: Indices) -> None:
     scratch.tally[WORK] = 0
-    for done, shot in enumerate(chosen):
+    for shot in chosen:
+        count = search(problem, scratch, job.syndromes[shot], job.width, np.int64(NO_SOLUTION))
+        _commit(job, shot, scratch.solution[:count], np.int64(0))
+        job.states[shot] = 0 if count else _GIVEN_UP
         if scratch.tally[WORK] > _WORK_A_PAUSE:
-            return done
-        count = search(problem, scratch, syndromes[shot], width)
-        if count:
-            _commit(scratch.solution, count, window.commits, effects, shots, shot)
-            states[shot] = 0
-    return len(chosen)
+            return
+
+
+@kernel
+def _search_sides(
+    problem: Problem, sides: tuple[Side, Side], scratch: Scratch, job: _Job, chosen: Indices
+) -> None:
+    scratch.tally[WORK] = 0
+    for shot in chosen:
+        columns = search_in_stages(problem, sides, scratch, job.syndromes[shot], job.width)
+        _commit(job, shot, columns, np.int64(0))
+        job.states[shot] = 0 if len(columns) else _GIVEN_UP
+        if scratch.tally[WORK] > _WORK_A_PAUSE:
+            return
 
 
 @kernel
 def _search_erased(
-    problem: Problem,
-    free_planes: Words,
-    window: Window,
-    effects: Effects,
-    scratch: Scratch,
-    width: int,
-    shots: Shots,
-    syndromes: Words,
-    states: Bits,
-    chosen: Indices,
-) -> int:
-    """The same for shots with erasures: the search runs modulo the free faults, which make up the rest."""
-    words, columns = problem.planes.shape
+    problem: Problem, free_planes: Words, heralds: Indices, scratch: Scratch, job: _Job, chosen: Indices
+) -> None:
     scratch.tally[WORK] = 0
-    for done, shot in enumerate(chosen):
+    for shot in chosen:
+        free = _free_now(job.shots.events[shot], heralds)
+        solved, paid, taken = search_modulo(
+            problem, free_planes, free, scratch, job.syndromes[shot], job.width
+        )
+        _commit(job, shot, paid, np.int64(0))
+        _commit(job, shot, taken, problem.planes.shape[1])
+        job.states[shot] = 0 if solved else _GIVEN_UP
         if scratch.tally[WORK] > _WORK_A_PAUSE:
-            return done
-        free = np.flatnonzero(_free_now(shots.events[shot], window.heralds))
-        scratch.tally[WORK] += columns * (len(free) + 64)
-        planes = np.empty((words, len(free) + columns + 1), dtype=np.uint64)
-        for w in range(words):
-            for i in range(len(free)):
-                planes[w, i] = free_planes[w, free[i]]
-            for column in range(columns):
-                planes[w, len(free) + column] = problem.planes[w, column]
-            planes[w, -1] = syndromes[shot, w]
-        pivots = gf2.eliminate(planes, np.arange(len(free)), 64 * words)
-        quotient, rest, lit = np.empty((words, columns), dtype=np.uint64), np.empty(words, dtype=np.uint64), 0
-        for w in range(words):
-            kept = np.uint64(0)
-            for bit in range(64):
-                kept |= mask_of(bit) if pivots[64 * w + bit] < 0 else np.uint64(0)
-            for column in range(columns):
-                quotient[w, column] = planes[w, len(free) + column] & kept
-            rest[w] = planes[w, -1] & kept
-            lit += popcount(rest[w])
-        count = 0
-        if lit:
-            count = search(
-                make_problem(quotient, problem.costs, np.bool_(0), problem.slope), scratch, rest, width
-            )
-            if not count:
-                continue
-        _commit(scratch.solution, count, window.commits, effects, shots, shot)
-        used = 0
-        for w in range(words):
-            left = planes[w, -1]
-            for i in range(count):
-                left ^= planes[w, len(free) + scratch.solution[i]]
-            while left:
-                pivots[used] = columns + free[pivots[64 * w + lowest_bit(left)]]
-                used, left = used + 1, left & (left - np.uint64(1))
-        _commit(pivots, used, window.commits, effects, shots, shot)
-        states[shot] = 0
-    return len(chosen)
+            return

@@ -8,10 +8,14 @@ from importlib import resources
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from grouprings import GroupRing
 
+from ..quantum import paulis
 from ..quantum.builders import quantum_code
 from ..quantum.code import QuantumConvolutionalCode, Recipe
+from ..quantum.termination import Ends
 
 
 @dataclass(frozen=True)
@@ -59,14 +63,32 @@ class CatalogEntry:
 
     def _annotate(self, code: QuantumConvolutionalCode, name: str | None) -> QuantumConvolutionalCode:
         weights = {frames: operator.count("*") + 1 for frames, operator in self.weak_rings.items()}
-        return QuantumConvolutionalCode(code.checks, name=name, recipe=code.recipe, weak_rings=weights)
+        code = QuantumConvolutionalCode(code.checks, name=name, recipe=code.recipe, weak_rings=weights)
+        if (ends := self._ends()) is not None:
+            code.__dict__["_ends"] = ends
+        return code
+
+    def _ends(self) -> Ends | None:
+        """Stored, since a long search found them, and so that a name's terminated blocks never change."""
+        if (stored := _stored("ends.json").get(self.name)) is None:
+            return None
+        left, right = (
+            np.array([paulis.from_text(text) for text in stored[end]]) for end in ("left", "right")
+        )
+        return Ends(left, right, self.distance, self.distance)
 
 
 @cache
 def catalog() -> Mapping[str, CatalogEntry]:
     """The catalogue's entries by name."""
-    text = resources.files("qconv.search").joinpath("catalog.json").read_text("utf-8")
-    return MappingProxyType({fields["name"]: _from_fields(fields) for fields in json.loads(text)})
+    return MappingProxyType(
+        {fields["name"]: _from_fields(dict(fields)) for fields in _stored("catalog.json")}
+    )
+
+
+@cache
+def _stored(name: str) -> Any:
+    return json.loads(resources.files("qconv.search").joinpath(name).read_text("utf-8"))
 
 
 def _from_fields(fields: dict[str, Any]) -> CatalogEntry:

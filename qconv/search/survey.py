@@ -7,6 +7,8 @@ from ..quantum import paulis
 from ..quantum.block import BlockCode
 from ..quantum.code import QuantumConvolutionalCode
 from ..quantum.distances import quantum_distance
+from ..quantum.end_checks import EndSearch
+from ..quantum.termination import find_ends, long_frames, minimal_generators
 from .catalog import CatalogEntry
 
 # For the rings past the shortest good one, where a lighter operator is a warning and its absence no claim.
@@ -48,8 +50,21 @@ def survey(code: QuantumConvolutionalCode, name: str, note: str, *, ring_seconds
     )
 
 
+def survey_ends(code: QuantumConvolutionalCode, *, tries: int) -> dict[str, list[str]]:
+    """A code's entry in ends.json."""
+    ends = find_ends(code, tries=tries, work=1000 * tries)
+    if ends.proved < ends.distance:
+        raise ValueError(
+            f"The ends are only proved to keep distance {ends.proved}, so they cannot be stored."
+        )
+    return {"left": list(map(paulis.to_text, ends.left)), "right": list(map(paulis.to_text, ends.right))}
+
+
 def doubts(entry: CatalogEntry, *, seconds: float | None = None) -> tuple[list[str], bool]:
-    """The fields of an entry that are wrong, and whether all proofs finished in their time."""
+    """The fields of an entry that are wrong, and whether all proofs finished in their time.
+
+    The proof of the stored ends cannot be cut short, so it is left out where there is a time budget.
+    """
     code = entry._plain_code()
     found = code.distance(count=True, seconds=seconds)
     ring = code.block(entry.shortest_ring).distance(seconds=seconds) if entry.ring_proved else found
@@ -69,14 +84,27 @@ def doubts(entry: CatalogEntry, *, seconds: float | None = None) -> tuple[list[s
         "shortest_ring": ring.upper >= entry.distance
         and entry.shortest_ring == min(set(range(1, len(lighter) + 2)) - set(entry.weak_rings)),
         "weak_rings": all(word.weight < entry.distance and _counts(word, block) for block, word in lighter),
+        "ends": seconds is not None or _ends_hold(entry),
     }
-    return [field for field, right in holds.items() if not right], bool(found.count) and ring.exact
+    finished = bool(found.count) and ring.exact and (seconds is None or entry._ends() is None)
+    return [field for field, right in holds.items() if not right], finished
+
+
+def _ends_hold(entry: CatalogEntry) -> bool:
+    if (ends := entry._ends()) is None:
+        return True
+    code = entry.code()
+    if (checks := ends.on(frames := long_frames(code))) is None:
+        return False
+    search = EndSearch(minimal_generators(code), frames, is_css=code.is_css, chosen=checks)
+    commute = not paulis.clashes(search.fixed, checks).any()
+    return commute and search.rule_out_below(entry.distance, len(checks)) and search.proved == entry.distance
 
 
 def _counts(operator: stim.PauliString, block: BlockCode) -> bool:
     """Whether it is a logical operator or, where there are none, a stabilizer."""
     letters = str(operator * stim.PauliString(block.n))[1:].replace("_", "I")
     bits = paulis.from_text(letters)
-    if gf2.multiply(block.checks, paulis.swap_halves(bits).T).any():
+    if paulis.clashes(block.checks, bits).any():
         return False
     return not block.k or bool(len(gf2.extend_basis(block.checks, bits)))

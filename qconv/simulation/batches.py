@@ -15,6 +15,7 @@ from ..circuits.erasure import detector_sampler
 from ..circuits.error_model import undecomposed_dem
 from ..circuits.experiment import Experiment
 from ..circuits.noise import Noise
+from ..decoding.default import SearchDecoder
 from ..decoding.interface import CompiledDecoder, Decoder
 from ..decoding.registry import name_of
 from .results import Result, owners_of, tally
@@ -93,6 +94,14 @@ def run_batch(batch: Batch) -> tuple[Result, int]:
     )
     result = tally(batch.task.blank, decoder.decode(events), flips, owners)
     return replace(result, seconds=time.perf_counter() - began), batch.wanted.start
+
+
+def compile_kernels(task: Task) -> None:
+    """Decode a toy model of the task's kind, so that a first run compiles once and not in every worker."""
+    faults = ["D0 D1 D2 D3 L0", "D0 D1", "D2 D3"][: 1 if task.noise.name in ("bitflip", "phaseflip") else 3]
+    toy = stim.DetectorErrorModel("\n".join(f"error(0.1) {targets}" for targets in faults))
+    if isinstance(task.decoder, SearchDecoder):
+        SearchDecoder().compile_decoder_for_dem(dem=toy).decode(np.array([[15]], dtype=np.uint8))
 
 
 def forget_prepared() -> None:

@@ -11,7 +11,7 @@ from ..circuits.noise import Noise
 from ..decoding.interface import Decoder, require_at_least
 from ..decoding.registry import decoder_named
 from ..parallel import Scheduler, worker_pool
-from .batches import Batch, Task, batch_at, forget_prepared, run_batch, tasks_of
+from .batches import Batch, Task, batch_at, compile_kernels, forget_prepared, run_batch, tasks_of
 from .results import Result
 from .results_file import ResultsFile
 
@@ -92,6 +92,8 @@ def simulate(
 
     by_id = {task.task_id: task for task in tasks}
     try:
+        if scheduler is None and workers != 1 and not all(map(is_done, tasks)):
+            compile_kernels(tasks[0])
         with worker_pool(workers, scheduler) as pool:
             # Another run on the same file may stop at a shot within one of our batches; then go round again.
             while (unfinished := [task for task in by_id.values() if not is_done(task)]) and not budget.spent:
