@@ -153,7 +153,7 @@ class Lifting(Solver):
         if self._power == 1:
             u = np.zeros((len(parents), self._cosets.size), dtype=parents.dtype)
             u[:, self._cosets[0]] = parents
-        costly: Array = ~u[:, self._cosets].any(axis=1) & (limit is not None)
+        costly = (np.count_nonzero(u[:, self._cosets], axis=1) == 0) & (limit is not None)
         # Pivots are taken from the cheap unknowns where possible, so that fewer candidates are too heavy.
         order = np.argsort(costly, axis=1, kind="stable")
         matrices, targets = self._systems(u)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..files import require_writable, write_file
 from .channel import ErrorCounts
@@ -45,6 +46,9 @@ def plot_error_rates(
     for axes, name in ((words, "Failed words"), (symbols, "Wrong or lost message symbols")):
         axes.set(xscale="log", yscale="log", xlabel="Symbol error probability p", ylabel=name)
         axes.grid(alpha=0.3, which="both")
+    if everywhere[-1] < 100 * everywhere[0]:  # Here matplotlib's own labels would run into each other.
+        words.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+        words.xaxis.set_major_formatter("{x:g}")
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     if path is not None:
         check_plot_path(path)
