@@ -266,7 +266,7 @@ class ConvolutionalCode:
     def is_mds(self, *, seconds: float | None = None) -> bool:
         """Whether the free distance reaches the Singleton bound. Refused if its bounds leave that open."""
         distance = self.free_distance(seconds=0)  # Any light word settles it, with no proof.
-        if distance.lower < self.singleton_bound <= distance.upper:
+        if distance.lower < self.singleton_bound <= distance.upper and not distance.interrupted:
             distance = self.free_distance(seconds=seconds)
         if distance.lower < self.singleton_bound <= distance.upper:
             raise ValueError(

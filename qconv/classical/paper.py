@@ -55,8 +55,15 @@ def _compare(quantity: str, printed: object, computed: object) -> _Finding:
     return quantity, printed, computed, printed == computed
 
 
+def _finished(found: Distance[Symbols]) -> Distance[Symbols]:
+    """Pass on a Ctrl-C that the search has caught, so that no half-done value gets into the table."""
+    if found.interrupted:
+        raise KeyboardInterrupt
+    return found
+
+
 def _at_least(quantity: str, printed: int, found: Distance[Symbols]) -> _Finding:
-    agrees = None if found.lower < printed <= found.upper else found.lower >= printed
+    agrees = None if _finished(found).lower < printed <= found.upper else found.lower >= printed
     return quantity, f">= {printed}", found, agrees
 
 
@@ -74,7 +81,7 @@ def _parameters(example: Example, code: ConvolutionalCode) -> Iterator[_Finding]
         is_identity = np.array_equal(polymatrix.trim(product), code.field.identity(code.k)[None])
         yield _compare("right inverse", "valid", "valid" if is_identity else "G K is not I")
     if example.name not in ("ldpc-1-4", "ldpc-1-2"):  # These are out of reach, and the paper gives none.
-        found, printed = code.free_distance(), example.distance
+        found, printed = _finished(code.free_distance()), example.distance
         possible = printed is not None and found.lower <= printed <= found.upper
         agrees = None if printed is None or (possible and not found.exact) else possible
         yield "free distance", printed, found, agrees
@@ -132,5 +139,5 @@ def _best_self_dual_distance(group: str) -> int:
         # Words of a single input frame rule out almost all elements at little cost.
         rows = np.hstack(np.split(element.integer_matrix(), 2))
         if gf2.multiply(inputs, rows).sum(axis=1).min() > best:
-            best = max(best, self_dual_code(element).free_distance().lower)
+            best = max(best, _finished(self_dual_code(element).free_distance()).lower)
     return best

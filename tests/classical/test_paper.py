@@ -60,6 +60,15 @@ def test_the_table_shows_printed_beside_computed(capsys):
         assert (claims[key]["printed"], claims[key]["computed"], claims[key]["agrees"]) == (*values, False)
 
 
+def test_ctrl_c_within_a_search_ends_the_table(capsys, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("qconv.classical.lower_bounds.AlgebraicBound.word", interrupt)
+    assert run(["paper"]) == 130
+    assert not capsys.readouterr().out
+
+
 def test_differences_alone(capsys, monkeypatch):
     monkeypatch.setattr(paper, "EXAMPLES", {name: paper.EXAMPLES[name] for name in ("gf2-2-1-2", "gf2-3-2")})
     assert run(["paper", "--differences"]) == 0

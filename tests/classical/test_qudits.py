@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+import stim
 from classical import plain
 
 import qconv
@@ -80,6 +81,15 @@ def test_qubit_images_are_ordinary_codes(unit, blocks, m, tmp_path):
     assert qubits.distance(seconds=0).upper >= qudits.distance().lower
     qconv.save_code(qubits, tmp_path / "code.json")
     assert qconv.load_code(tmp_path / "code.json") == qubits
+
+
+def test_a_qubit_image_of_distance_4_corrects_any_one_error():
+    block = qubit_code_from_unit(UnitScheme.fourier(3, field=4), blocks=3).block(6)
+    decoder = qconv.BlockDecoder(block, p=0.001)
+    for qubit, pauli in itertools.product(range(6), "XYZ"):
+        error = stim.PauliString(block.n)
+        error[qubit] = pauli
+        assert decoder.decode(decoder.syndrome(error)) == error
 
 
 def test_an_orthogonal_element_gives_the_code_of_the_main_builder():
