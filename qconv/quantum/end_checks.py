@@ -4,7 +4,8 @@ The generators that fit into a block leave light logical operators near its ends
 a logical qubit and rules out the operators that it anticommutes with; it never makes a new light one. The
 first come from the generators that the ends cut, as far as those commute. Then the light operators that are
 left are listed, and checks are chosen to rule out as many as possible each, until the list is empty. That
-last, empty list is the proof of the distance.
+last, empty list is the proof of the distance. Operators within one frame are ruled out too, so that a lost
+frame is as harmless at the ends as between them.
 """
 
 import itertools
@@ -39,6 +40,7 @@ class EndSearch:
     ) -> None:
         self._n, self._frames, self._memory = taps.shape[2] // 2, frames, len(taps) - 1
         self._random, self._types = np.random.default_rng(seed), ["X", "Z"] if is_css else ["XYZ"]
+        self._survives_loss = gf2.rank(taps.reshape(-1, 2 * self._n)) == 2 * self._n
         self.fixed, cut = fitting_and_cut(taps, frames)
         self.chosen, self.proved, self.work = self.fixed[:0], 0, 0
         if chosen is not None:
@@ -55,12 +57,16 @@ class EndSearch:
     def rule_out_below(self, distance: int, most_checks: int) -> bool:
         """Whether it took no more than ``most_checks`` to leave no lighter logical operator."""
         unproved, self.proved = list(self._types), distance
+        light = {letters: self.fixed[:0] for letters in self._types}
         while unproved and len(self.chosen) <= most_checks:
-            light = {letters: self._light_operators(letters) for letters in unproved}
+            light |= {letters: self._light_operators(letters) for letters in unproved}
             unproved = [letters for letters in unproved if len(light[letters])]
-            while any(map(len, light.values())) and len(self.chosen) <= most_checks:
-                letters = max(light, key=lambda key: len(light[key]))
-                self._add(self._best_check(light[letters], letters)[None])
+            while True:
+                unwanted = {key: np.vstack([rows, self._in_one_frame(key)]) for key, rows in light.items()}
+                letters = max(unwanted, key=lambda key: len(unwanted[key]))
+                if not len(unwanted[letters]) or len(self.chosen) > most_checks:
+                    break
+                self._add(self._best_check(unwanted[letters], letters)[None])
                 # The new check may be one of the listed operators, which then counts no more.
                 logicals = np.vstack(StandardForm(self.checks).logicals())
                 for key, operators in light.items():
@@ -119,6 +125,13 @@ class EndSearch:
             if count > _MOST_LISTED or self.work - start > _WORK_A_LIST:
                 break
         return paulis.from_choices(np.vstack(found), letters)
+
+    def _in_one_frame(self, letters: str) -> Bits:
+        """Logical operators within a frame near an end, if the endless code survives the loss of any frame."""
+        near = [t for t in range(self._frames) if min(t, self._frames - 1 - t) < self._memory]
+        regions = [range(t * self._n, (t + 1) * self._n) for t in near if self._survives_loss]
+        operators = np.vstack([self.fixed[:0], *(self._candidates(region, letters) for region in regions)])
+        return gf2.extend_basis(self.checks, operators)
 
     def _end_regions(self, depth: int) -> list[range]:
         size, depth = self._n * self._frames, min(depth, self._frames)
