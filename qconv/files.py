@@ -1,9 +1,15 @@
 """Reading text as people save it, and writing without ever leaving half a file."""
 
 import codecs
+import json
 import os
 import shutil
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
+
+Made = TypeVar("Made")
 
 MAX_FILE_BYTES = 1 << 28
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
@@ -53,6 +59,24 @@ def decode(data: bytes, path: str | os.PathLike[str], *, errors: str = "strict")
         )
     # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def from_json(text: str, path: str | os.PathLike[str], make: Callable[[Any], Made]) -> Made:
+    """What ``make`` builds from a file's JSON. Every refusal names the file."""
+    try:
+        return make(json.loads(text, object_pairs_hook=_without_repeats))
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+    except RecursionError:
+        raise ValueError(f"{path} is nested too deeply to be a code file.") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+        raise ValueError(f'"{repeated[0]}" is given twice; keep one.')
+    return dict(pairs)
 
 
 def _plain_line_ends(text: str) -> str:

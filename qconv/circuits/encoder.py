@@ -67,7 +67,8 @@ def plan_of(block: BlockCode) -> Plan:
     remainder, n = block._remainder, block.frame_size
     repeated, places = frame_gates(block._online_form) if block._online_form else ([], list(range(n)))
     moved = (n * np.arange(block.frames)[:, None] + places).ravel()
-    return Plan(moved[remainder.inputs], _relabelled(remainder.gates(), moved.tolist()), repeated)
+    once = [Gate("H", qubit) for qubit in remainder.inputs[block._turned_inputs].tolist()] + remainder.gates()
+    return Plan(moved[remainder.inputs], _relabelled(once, moved.tolist()), repeated)
 
 
 @lru_cache(maxsize=16)

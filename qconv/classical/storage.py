@@ -2,13 +2,12 @@
 
 import json
 import os
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from ..algebra.fields import Field
-from ..files import read_text, write_file
+from ..files import from_json, read_text, write_file
 from .code import ConvolutionalCode
 from .patterns import check_size, format_rows, pattern_matrix
 from .polynomial_text import format_matrix
@@ -48,21 +47,7 @@ def _unit_fields(unit: UnitScheme) -> Any:
 
 def load_code(path: str | os.PathLike[str]) -> ConvolutionalCode:
     """The classical code in a file."""
-    text = read_text(path)
-    try:
-        return _from_fields(json.loads(text, object_pairs_hook=_without_repeats))
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
-    except RecursionError:
-        raise ValueError(f"{path} is nested too deeply to be a code file.") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if repeated := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
-        raise ValueError(f'"{repeated[0]}" is given twice; keep one.')
-    return dict(pairs)
+    return from_json(read_text(path), path, _from_fields)
 
 
 def _from_fields(fields: Any) -> ConvolutionalCode:

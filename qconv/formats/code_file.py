@@ -6,7 +6,7 @@ import warnings
 from dataclasses import asdict
 from typing import Any
 
-from ..files import decode, write_file
+from ..files import decode, from_json, write_file
 from ..quantum.code import QuantumConvolutionalCode, Recipe
 from ..search.catalog import build
 from .source import Source
@@ -27,27 +27,13 @@ def save_code(code: QuantumConvolutionalCode, path: str | os.PathLike[str]) -> N
 
 
 def read_code_file(source: Source) -> QuantumConvolutionalCode:
-    path, text = source.path, decode(source.data, source.path)
-    try:
-        return _from_fields(json.loads(text, object_pairs_hook=_without_repeats), path.stem)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}).") from None
-    except RecursionError:
-        raise ValueError(f"{path} is nested too deeply to be a code file.") from None
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise ValueError(f'"{key}" is given twice; remove one.')
-        fields[key] = value
-    return fields
+    path = source.path
+    return from_json(decode(source.data, path), path, lambda fields: _from_fields(fields, path.stem))
 
 
 def _from_fields(fields: Any, name: str) -> QuantumConvolutionalCode:
+    if isinstance(fields, dict) and fields.get("format") == "qconv-classical-code":
+        raise ValueError("This is a classical code; `qconv classical quantum` makes a quantum code of it.")
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(
             f'This is no code file, since it lacks "format": "{FORMAT}"; `qconv build` writes one.'

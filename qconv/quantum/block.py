@@ -94,11 +94,20 @@ class BlockCode(StabilizerCode):
         )
 
     @cached_property
-    def _logicals(self) -> Bits:
+    def _input_images(self) -> Bits:
         logicals, form = self._remainder.logicals(), self._online_form
-        return frozen(
-            np.stack([form.send(part, ring=self._is_ring) for part in logicals]) if form else logicals
-        )
+        return np.stack([form.send(part, ring=self._is_ring) for part in logicals]) if form else logicals
+
+    @cached_property
+    def _turned_inputs(self) -> Indices:
+        """Near an end, an input may sit on a wire that the encoder turns by H. One more H keeps X of X type."""
+        return np.flatnonzero(self._input_images[0, :, self.n :].any(axis=1) & self.is_css)
+
+    @cached_property
+    def _logicals(self) -> Bits:
+        logicals = self._input_images.copy()
+        logicals[:, self._turned_inputs] = logicals[::-1, self._turned_inputs]
+        return frozen(logicals)
 
     def _logical_taps(self) -> Bits:
         return self._logicals.reshape(1, -1, 2 * self.n)
