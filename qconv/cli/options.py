@@ -4,15 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, TypeVar
 
-from typer import Argument, Option
+from typer import Option
 
 Number = TypeVar("Number", int, float)
 
-Code = Annotated[str, Argument(metavar="CODE", help="A catalogue name or a file.")]
 Group = Annotated[str, Option(help="Such as C8, D16 (of order 16) or C4xC4.")]
 Blocks = Annotated[int, Option(help="An even number of row blocks; 2 gives a self-dual code.")]
 Frames = Annotated[int | None, Option(help="Take the finite block of this many frames.")]
-Boundary = Annotated[str, Option(help="How a block ends: tail-biting or terminated.")]
 Output = Annotated[Path, Option("--output", "-o", help="The file to write.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Seconds = Annotated[float | None, Option(help="The time budget.")]

@@ -119,13 +119,13 @@ def catalog(
     else:
         print_table(["name", "n", "k", "distance", "check weight", "ring", "note"], map(_row, entries))
         note(
-            "n and k are per frame. ring: the fewest frames that keep the distance; ? where that is not proved.\n"
+            "n and k are per frame. ring: the fewest frames that keep the distance.\n"
             "Where k = 0, the distance is the classical free distance."
         )
 
 
 def _row(e: "CatalogEntry") -> list[object]:
-    ring = f"{e.shortest_ring}{'' if e.ring_proved else '?'}"
+    ring = f"{'' if e.ring_proved else '>='}{e.shortest_ring}"
     return [e.name, e.n, e.k, e.distance, e.check_weight, ring, e.note]
 
 

@@ -38,8 +38,8 @@ def test_stays_with_symmetric_elements_in_the_printed_order():
 
 
 def test_optimises_a_ring():
-    found = qconv.find_code("D8", blocks=4, frames=3, batches=2, workers=1)
-    assert found.distance.upper == brute_force_distance(found.code.block(3)) == 4
+    found = qconv.find_code("D8", blocks=4, frames=4, batches=2, workers=1)
+    assert found.distance.upper == brute_force_distance(found.code.block(4)) == 4
 
 
 def test_ctrl_c_keeps_the_best_so_far():
