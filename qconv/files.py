@@ -45,8 +45,8 @@ def decode(data: bytes, path: str | os.PathLike[str], *, errors: str = "strict")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         # Without a mark, UTF-16 shows in the zero byte of each of its first characters.
-        zeros = tuple(byte == 0 for byte in data[:4])
-        encoding = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros, "utf-8")
+        zeros = "".join(str(int(byte == 0)) for byte in data[:4])
+        encoding = {"0101": "utf-16-le", "1010": "utf-16-be"}.get(zeros, "utf-8")
     try:
         text = _plain_line_ends(data.decode(encoding, errors))
     except UnicodeDecodeError as error:

@@ -8,7 +8,16 @@ import stim
 import qconv
 from grouprings import GroupRing, orthogonal_elements
 
-SHOR = ["ZZIIIIIII", "IZZIIIIII", "IIIZZIIII", "IIIIZZIII", "IIIIIIZZI", "IIIIIIIZZ", "XXXXXXIII", "IIIXXXXXX"]
+SHOR = [
+    "ZZIIIIIII",
+    "IZZIIIIII",
+    "IIIZZIIII",
+    "IIIIZZIII",
+    "IIIIIIZZI",
+    "IIIIIIIZZ",
+    "XXXXXXIII",
+    "IIIXXXXXX",
+]
 STEANE = ["IIIXXXX", "IXXIIXX", "XIXIXIX", "IIIZZZZ", "IZZIIZZ", "ZIZIZIZ"]
 FIVE = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
 
@@ -68,7 +77,9 @@ def random_unit_code(seed):
     group, blocks = [("D8", 4), ("C8", 4), ("D12", 4), ("D12", 6), ("C2xC4", 2)][seed % 5]
     [element] = orthogonal_elements(GroupRing(group)).sample(1, seed=seed)
     keep = 2 if blocks == 2 else None
-    return qconv.quantum_code(element, blocks=blocks, rows=random.permutation(element.ring.group.order), keep=keep)
+    return qconv.quantum_code(
+        element, blocks=blocks, rows=random.permutation(element.ring.group.order), keep=keep
+    )
 
 
 def random_code(seed, *, n=None, css=None):

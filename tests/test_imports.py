@@ -55,6 +55,9 @@ def test_imports_point_backwards():
 )
 def test_slow_libraries_stay_unloaded(program, also_absent):
     ran = subprocess.run(
-        [sys.executable, "-c", f"{program}; import sys; print(*sys.modules)"], capture_output=True, text=True, check=True
+        [sys.executable, "-c", f"{program}; import sys; print(*sys.modules)"],
+        capture_output=True,
+        text=True,
+        check=True,
     )
     assert not set(ran.stdout.splitlines()[-1].split()) & {"galois", "qiskit", "matplotlib", *also_absent}

@@ -23,7 +23,18 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
     run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", folder, cwd=ROOT)
     [wheel] = folder.glob("qconv-*-py3-none-any.whl")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target", folder / "site", wheel)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-compile",
+        "--target",
+        folder / "site",
+        wheel,
+    )
     # Root ignores permissions, but nobody can make a folder where a file is.
     for module in (folder / "site").rglob("__init__.py"):
         (module.parent / "__pycache__").touch()
@@ -42,7 +53,9 @@ def test_the_main_job_runs_from_a_read_only_install(site, tmp_path, home_is_writ
     cache = tmp_path / ("cache" if home_is_writable else "file/cache")
     place = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site), "XDG_CACHE_HOME": str(cache)}}
     place["env"].pop("NUMBA_CACHE_DIR", None)
-    assert run(sys.executable, "-c", "import qconv; print(qconv.__file__)", **place).stdout.startswith(str(site))
+    assert run(sys.executable, "-c", "import qconv; print(qconv.__file__)", **place).stdout.startswith(
+        str(site)
+    )
     job = "simulate medium --frames 9 --p 0.02 --shots 1000 --workers 1 -o rates.csv --plot rates.png"
     ran = run(site / "bin/qconv", *job.split(), **place)
     assert "Compiling" in ran.stderr

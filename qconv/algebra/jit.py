@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# A cast for kernels, where int() leaves a uint64 unsigned and a constant gets a compilation of its own.
+signed = cast(Callable[[Any], int], np.int64)
+
 
 class _CompileNotice(event.Listener):
     """Logs once, when a kernel is first found missing from the cache."""
@@ -65,5 +68,5 @@ def random_word(state: NDArray[np.uint64]) -> np.uint64:
 
 
 @inline
-def random_below(state: NDArray[np.uint64], bound: int) -> np.int64:
-    return np.int64(((random_word(state) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
+def random_below(state: NDArray[np.uint64], bound: int) -> int:
+    return signed(((random_word(state) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from . import gf2
 from .fields import Field, Symbols
 from .gf2 import Indices
-from .jit import inline, kernel
+from .jit import inline, kernel, signed
 
 Tables = NDArray[np.int32]
 _SIZES, _LOG, _EXP, _ZECH = range(4)
@@ -30,7 +30,7 @@ def tables(field: Field) -> Tables:
 
 @inline
 def times(gf: Tables, a: int, b: int) -> int:
-    return np.int64(gf[_EXP, np.uint32(gf[_LOG, np.uint64(a)] + gf[_LOG, np.uint64(b)])])  # type: ignore[return-value]
+    return signed(gf[_EXP, np.uint32(gf[_LOG, np.uint64(a)] + gf[_LOG, np.uint64(b)])])
 
 
 @inline

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 
-def colour_edges(edges: Sequence[tuple[int, int]], wishes: Sequence[int] | None = None) -> list[int]:
+def colour_edges(edges: Sequence[Sequence[int]], wishes: Sequence[int] | None = None) -> list[int]:
     """A colour for each edge (left, right), from as many colours as the largest degree (König's theorem).
 
     Edges may be parallel. An edge gets the colour it wishes for, if any (-1 is none), unless another edge

@@ -151,8 +151,8 @@ class Experiment:
             check_block_size(self.frames * self.code.n, 0, "The block has")
         elif self.frames * self.code.n > MAX_STREAM_QUBITS:
             raise ValueError(
-                f"The stream sends {self.frames * self.code.n:,} qubits, and the limit is {MAX_STREAM_QUBITS:,}; "
-                "use fewer frames."
+                f"The stream has {self.frames * self.code.n:,} qubits; the limit is {MAX_STREAM_QUBITS:,}. "
+                "Use fewer frames."
             )
         if self.rounds > MAX_ROUNDS:
             raise ValueError(f"rounds must be at most {MAX_ROUNDS:,}, not {self.rounds:,}.")

@@ -1,6 +1,7 @@
 """The fault distance of a noisy circuit: the fewest faults that flip an observable and no detector."""
 
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 import stim
@@ -59,7 +60,8 @@ def _lightest(
     )
     if len(faults) * (detectors.shape[1] + observables.shape[1]) > MAX_ENTRIES:
         raise ValueError(
-            f"{len(faults):,} faults on {detectors.shape[1]:,} detectors and {observables.shape[1]:,} observables "
+            f"{len(faults):,} faults on {detectors.shape[1]:,} detectors and {observables.shape[1]:,} "
+            "observables "
             f"are past the limit of {MAX_ENTRIES:,} for their product; use fewer rounds or frames."
         )
     checks, logicals = detectors.T.toarray(), observables.T.toarray()
@@ -68,7 +70,7 @@ def _lightest(
     found = lightest_word(
         checks[None], logicals=logicals[None], seconds=seconds, seed=seed, progress=progress
     )
-    return replace(found, witness=faults[np.flatnonzero(found.witness)])
+    return replace(cast(Distance[Any], found), witness=faults[np.flatnonzero(found.witness)])
 
 
 def _narrow_order(model: ErrorModel) -> Indices:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.gf2 import Indices, Words, mask_of
-from ..algebra.jit import inline, kernel, random_below
+from ..algebra.jit import inline, kernel, random_below, signed
 
 # In errors looked at: about a second in all, and the most for one count.
 _WORK, _WORK_A_COUNT = 400_000_000, 1_500_000
@@ -100,14 +100,14 @@ def _count(checks: Checks, slots: Indices, others: int, random: Words, blamed: I
     for hook in range(len(hooks)):
         for partner in range(partners):
             bit, entry = (
-                np.int64((hooks[hook, 0, 0] ^ sums[partner, 0]) >> shift),
+                signed((hooks[hook, 0, 0] ^ sums[partner, 0]) >> shift),
                 hook * partners + partner + 1,
             )
             present[bit >> 6] |= mask_of(bit)
             links[entry], heads[bit >> 4] = heads[bit >> 4], entry
     weight, work = 0.0, 4 * len(links) + len(sums) + 1000
     for i in range(len(sums)):
-        bit = np.int64(sums[i, 0] >> shift)
+        bit = signed(sums[i, 0] >> shift)
         entry = heads[bit >> 4] if present[bit >> 6] & mask_of(bit) else 0
         while entry:
             hook, partner = divmod(entry - 1, partners)
@@ -146,10 +146,11 @@ def _exchange(columns: Indices, slots: Indices, check: int, first: int, second: 
 
 def improve(checks: Checks, slots: Indices) -> Indices:
     """``slots`` is an array (check, layer) of members, or -1. The result depends on nothing but the input."""
-    results, spent = [], 0
+    results: list[tuple[Indices, int, float]] = []
+    spent = 0
     while spent < _WORK and len(results) < _RESTARTS:
-        *result, work = _descend(checks, slots.copy(), len(results), _WORK - spent)
-        results.append(result)
+        order, reached, left, work = _descend(checks, slots.copy(), len(results), _WORK - spent)
+        results.append((order, reached, left))
         spent += work
     # With no error left at some count, an order is level with those that are stuck at the next.
     return min(results, key=lambda result: (result[1] - (not result[2]), result[2] or np.inf))[0]
@@ -157,7 +158,7 @@ def improve(checks: Checks, slots: Indices) -> Indices:
 
 @kernel
 def _descend(checks: Checks, slots: Indices, seed: int, most_work: int) -> tuple[Indices, int, float, int]:
-    """From a random order. Returns the order, minus the faults reached, the weight left there, and the work."""
+    """From a random order. Gives the order, minus the faults reached, the weight left there, and the work."""
     random, blamed, layers = np.full(1, seed, dtype=np.uint64), np.zeros(2, dtype=np.int64), slots.shape[1]
     for check in range(len(slots)):
         for layer in range(1, layers):

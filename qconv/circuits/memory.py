@@ -25,7 +25,7 @@ class Round:
     """One measurement of every check. Each has an ancilla and, if ``flagged``, a flag qubit.
 
     A Z-type check collects its parity in an ancilla in |0>. Any other has an ancilla in |+> that controls
-    its Paulis. A flag is coupled to the ancilla before and after, and so sees each error that spreads from it.
+    its Paulis. A flag is coupled to the ancilla before and after, so it sees each error that spreads.
     """
 
     def __init__(self, block: BlockCode, *, flagged: bool) -> None:

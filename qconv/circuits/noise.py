@@ -130,7 +130,7 @@ class Noise:
         )
 
     def drawn(self, circuit: stim.Circuit, *, seed: int) -> "Noise":
-        """For ``frame-loss``: one draw of the circuit's lost frames, as a model that always loses just those."""
+        """For ``frame-loss``: one draw of the circuit's lost frames, as a model that loses just those."""
         if self.name != "frame-loss":
             raise ValueError(f"Only frame-loss has frames to draw, not {self.name}.")
         frames = self.lost_frames

@@ -21,7 +21,7 @@ class OnlineEncoder:
     step the first is finished and leaves. Leave out the gates that would touch a frame that does not exist.
 
     Attributes:
-        circuit: The encoder's step. A frame enters with its logical qubits on ``inputs``, and the rest in |0>.
+        circuit: The encoder's step. A frame enters with its logical qubits on ``inputs``, the rest in |0>.
         inverse: The receiver's step. A frame leaves with its logical qubits on ``inputs``, and syndrome bits
             on the rest.
         inputs: Qubits within a frame. X and Z on them become the code's ``logical_x`` and ``logical_z``.

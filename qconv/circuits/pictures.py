@@ -68,7 +68,7 @@ def draw_circuit(
     """One frame's circuit. Gates on one band of shade run at the same time.
 
     Args:
-        part: A step of the online ``"encoder"`` or of its ``"inverse"``; or the measurement of the checks that
+        part: A step of the online ``"encoder"`` or of its ``"inverse"``; or measuring the checks that
             start in one frame, with ``"bare"`` ancillas or with a ``"flag"`` for each.
     """
     if part not in PARTS:
@@ -123,7 +123,7 @@ def _one_frame_of_extraction(code: QuantumConvolutionalCode, *, flagged: bool) -
 def _require_drawable(qubits: int, gates: int) -> None:
     if qubits > MAX_DRAWN_QUBITS or gates > MAX_DRAWN_GATES:
         raise ValueError(
-            f"A picture holds up to {MAX_DRAWN_QUBITS} qubits and {MAX_DRAWN_GATES:,} gates, and this circuit "
+            f"A picture holds up to {MAX_DRAWN_QUBITS} qubits and {MAX_DRAWN_GATES:,} gates, and this one "
             "has more; write it with `qconv circuit` instead."
         )
 

@@ -27,7 +27,7 @@ def sign_gates(circuit: stim.Circuit, operators: Bits, period: int) -> list[Gate
     independent = gf2.row_reduce(system[:, :-1].T)[1]
     if gf2.rank(system) > len(independent):
         warnings.warn(
-            "The generators depend on each other in a way that rules out the sign +1 for all; the earliest have it.",
+            "The generators depend on each other so that not all can have the sign +1; the earliest have it.",
             stacklevel=3,
         )
     reduced, pivots = gf2.row_reduce(system[independent])

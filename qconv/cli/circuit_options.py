@@ -22,7 +22,7 @@ Kind = Annotated[
     str | None,
     Option(
         "--experiment",
-        help="encoder, channel, memory or stream.  [default: channel, or memory if the other options need it]",
+        help="encoder, channel, memory or stream.  [default: channel, or memory if other options need it]",
     ),
 ]
 Frames = Annotated[

@@ -58,7 +58,7 @@ def draw(
     part: Annotated[
         str,
         Option(
-            help="stabilizers; one step of the encoder or of its inverse; or one frame's syndrome extraction, "
+            help="stabilizers; one step of the encoder or its inverse; or one frame's syndrome extraction, "
             "bare or flag."
         ),
     ] = "stabilizers",

@@ -50,7 +50,8 @@ def search(
                 saved = best.code
                 save_code(saved, output)
             line.update(
-                f"Best of {best.batches} batches: distance {best.distance}, check weight {best.code.check_weight}"
+                f"Best of {best.batches} batches: distance {best.distance}, "
+                f"check weight {best.code.check_weight}"
             )
 
         result = find_code(
@@ -70,7 +71,8 @@ def search(
     save_code(result.code, output)
     _print_result(result, frames, as_json)
     note(
-        f"{'Interrupted. ' if result.interrupted else ''}Saved the best of {result.batches} batches in {output}."
+        f"{'Interrupted. ' if result.interrupted else ''}"
+        f"Saved the best of {result.batches} batches in {output}."
     )
     if result.interrupted:
         raise Exit(INTERRUPTED)

@@ -81,13 +81,20 @@ def simulate(
     names = [] if noise is None else [name.strip() for name in noise.split(",")]
     experiments = [
         shared.make_experiment(
-            code, kind, noises=names, frames=length, boundary=boundary, guard=guard, rounds=count, basis=basis,
+            code,
+            kind,
+            noises=names,
+            frames=length,
+            boundary=boundary,
+            guard=guard,
+            rounds=count,
+            basis=basis,
             extraction=extraction,
         )
         for code in [code_options.chosen_code(name, hx, hz) for name in codes or [None]]  # type: ignore[list-item]
         for length in _whole_numbers("--frames", frames)
         for count in _whole_numbers("--rounds", rounds)
-    ]  # fmt: skip
+    ]
     names = names or ["circuit" if experiments[0].kind == "memory" else "depolarizing"]
     noises = _noises(
         names, p, bias=bias, idle_ratio=idle_ratio, burst_length=burst_length, lost_frames=lost_frames
@@ -188,15 +195,26 @@ def _report(results: list["Result"], as_json: bool) -> None:
         units = [per for per in max(rates, key=len) if per != "round" or many_rounds]
         print(f"{shared_words}. Failure rates with 95% intervals:")
         print_table(
-            ["", "p", "shots", "errors", *(f"per {per.replace('-', ' ')}" for per in units), "unencoded qubit"],
+            [
+                "",
+                "p",
+                "shots",
+                "errors",
+                *(f"per {per.replace('-', ' ')}" for per in units),
+                "unencoded qubit",
+            ],
             [
                 [
-                    label, result.metadata["p"], result.shots, result.errors, *(own.get(per, "") for per in units),
+                    label,
+                    result.metadata["p"],
+                    result.shots,
+                    result.errors,
+                    *(own.get(per, "") for per in units),
                     "" if (bare := unencoded_rate(result, "logical-qubit")) is None else f"{bare:.2e}",
                 ]
                 for result, label, own in zip(results, labels, rates, strict=True)
             ],
-        )  # fmt: skip
+        )
     for name, what in (
         ("fallbacks", "went to the decoder's fallback"),
         ("unexplained", "were left unexplained"),

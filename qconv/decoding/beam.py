@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.gf2 import Indices, Words, mask_of
-from ..algebra.jit import inline, kernel, lowest_bit, popcount
+from ..algebra.jit import inline, kernel, lowest_bit, popcount, signed
 from .problem import NO_SOLUTION, Costs, Problem, cost_of, faults_in, slot_of
 
 _FIRST_WIDTH, _WIDENING = 4, 8
@@ -60,7 +60,7 @@ def make_scratch(words: int, faults: int, width: int) -> Scratch:
 def _keep_best(candidates: Costs, count: int, keep: int) -> int:
     """Move the ``keep`` candidates of lowest score to the front, in their order. Returns the cut-off."""
     scores = candidates[_SCORE]
-    low, high = np.int64(scores[0]), np.int64(scores[0])
+    low, high = signed(scores[0]), signed(scores[0])
     for i in range(count):
         low, high = min(low, scores[i]), max(high, scores[i])
     # Bisecting on the value counts with vector instructions, which beats a quickselect's branches.
@@ -70,9 +70,9 @@ def _keep_best(candidates: Costs, count: int, keep: int) -> int:
         for i in range(count):
             below += scores[i] <= middle
         if below >= keep:
-            high = np.int64(middle)
+            high = signed(middle)
         else:
-            low, ties = np.int64(middle + 1), keep - below
+            low, ties = signed(middle + 1), keep - below
     kept = 0
     for i in range(count):
         if scores[i] < low or (scores[i] == low and ties > 0):
@@ -98,7 +98,13 @@ def _lit_detector(residuals: Words, level: int, state: int, words: int, last: bo
 
 @kernel
 def _record(
-    planes: Words, scratch: Scratch, syndrome: Words, depth: int, state: int, ending: Indices, cost: int
+    planes: Words,
+    scratch: Scratch,
+    syndrome: Words,
+    depth: int,
+    state: int,
+    ending: tuple[int, ...],
+    cost: int,
 ) -> None:
     """Keep a state's faults and up to three more as the best explanation, unless equal hashes have misled."""
     count, draft, history = 0, scratch.draft, scratch.history
@@ -148,15 +154,15 @@ def _branch(
             if cost + lit[i] * least_rate >= best:
                 continue
             rest = hashes[level, state] ^ branch_hashes[branch]
-            bit = np.int64(rest >> np.uint64(shift))
+            bit = signed(rest >> np.uint64(shift))
             if lit[i] == 0 or present[bit >> 6] & mask_of(bit):
-                first, second, total = np.int64(-1), np.int64(-1), cost
+                first, second, total = signed(-1), signed(-1), cost
                 if lit[i]:
                     slot = slot_of(rest, table, shift)
                     first, second = faults_in(table[slot, 1])
                     total = cost + cost_of(table[slot, 1], fault_costs) if table[slot, 0] else best
                 if total < best:
-                    ending = (np.int64(branch_faults[branch]), first, second)
+                    ending = (signed(branch_faults[branch]), first, second)
                     _record(planes, scratch, syndrome, depth, state, ending, total)
                     best = scratch.tally[BEST]
             if cost + least_beyond < best and cost + lit[i] * slope < cutoff:
@@ -179,8 +185,8 @@ def _descend(problem: Problem, scratch: Scratch, depth: int, count: int) -> int:
         parent, branch = candidates[_STATE, i], candidates[_BRANCH, i]
         cost = costs[level, parent] + problem.branch_costs[branch]
         rest = hashes[level, parent] ^ problem.branch_hashes[branch]
-        slot = np.int64(rest & np.uint64(len(seen) - 1))
-        if seen[slot, 0] == rest ^ salt[0] and np.int64(seen[slot, 1]) <= cost:
+        slot = signed(rest & np.uint64(len(seen) - 1))
+        if seen[slot, 0] == rest ^ salt[0] and signed(seen[slot, 1]) <= cost:
             continue
         seen[slot, 0], seen[slot, 1] = rest ^ salt[0], cost
         hashes[1 - level, states], costs[1 - level, states] = rest, cost
@@ -197,7 +203,7 @@ def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int, bou
 
     Returns how many; 0 if it gave up.
     """
-    key, lit, tally, none = np.uint64(0), 0, scratch.tally, np.int64(-1)
+    key, lit, tally, none = np.uint64(0), 0, scratch.tally, signed(-1)
     for w in range(len(problem.planes)):
         bits = syndrome[w]
         lit += popcount(bits)
@@ -208,7 +214,7 @@ def search(problem: Problem, scratch: Scratch, syndrome: Words, widest: int, bou
     slot = slot_of(key, problem.table, problem.shift)
     if problem.table[slot, 0] and cost_of(problem.table[slot, 1], problem.costs) < bound:
         first, second = faults_in(problem.table[slot, 1])
-        cost = np.int64(cost_of(problem.table[slot, 1], problem.costs))
+        cost = signed(cost_of(problem.table[slot, 1], problem.costs))
         _record(problem.planes, scratch, syndrome, none + 1, none + 1, (first, second, none), cost)
     # A sparse code can hide a long chain of faults behind two lit detectors.
     deepest = min(lit + 24, len(scratch.history) - 1)

@@ -152,7 +152,7 @@ def _require_fit(detectors: int, entries: int) -> None:
     if (detectors + 63) // 64 * entries > _MAX_WINDOW_WORDS:
         raise ValueError(
             f"A window of {detectors:,} detectors whose faults flip {entries:,} in all is past the decoder's "
-            f"limit of {64 * _MAX_WINDOW_WORDS:,} for their product; use a smaller window or the decoder bposd."
+            f"limit of {64 * _MAX_WINDOW_WORDS:,} for their product; use a smaller window, or bposd."
         )
 
 

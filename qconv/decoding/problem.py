@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algebra.gf2 import Indices, Words, mask_of
-from ..algebra.jit import inline, kernel, lowest_bit, popcount, random_word
+from ..algebra.jit import inline, kernel, lowest_bit, popcount, random_word, signed
 
 Costs = NDArray[np.int32]
 
@@ -50,9 +50,9 @@ def slope_of(probabilities: NDArray[np.float64], weights: NDArray[np.float64], s
 
 
 @inline
-def faults_in(entry: np.uint64) -> tuple[np.int64, np.int64]:
+def faults_in(entry: np.uint64) -> tuple[int, int]:
     """The second is -1 for a single fault."""
-    return np.int64(entry >> np.uint64(32)), np.int64(entry & np.uint64(0xFFFFFFFF)) - 1
+    return signed(entry >> np.uint64(32)), signed(entry & np.uint64(0xFFFFFFFF)) - 1
 
 
 @inline
@@ -62,9 +62,9 @@ def cost_of(entry: np.uint64, costs: Costs) -> int:
 
 
 @inline
-def slot_of(key: np.uint64, table: Words, shift: int) -> np.int64:
+def slot_of(key: np.uint64, table: Words, shift: int) -> int:
     """Where the key is, or would go."""
-    slot = np.int64(key >> np.uint64(shift)) >> 3
+    slot = signed(key >> np.uint64(shift)) >> 3
     while table[slot, 0] != key and table[slot, 0] != 0:
         slot = (slot + 1) & (len(table) - 1)
     return slot
@@ -84,7 +84,7 @@ def _tabulate(hashes: Words, costs: Costs, pairs: bool) -> tuple[Words, Words, i
             slot = slot_of(key, table, shift)
             if key and (not table[slot, 0] or cost_of(entry, costs) < cost_of(table[slot, 1], costs)):
                 table[slot, 0], table[slot, 1] = key, entry
-                present[np.int64(key >> np.uint64(shift)) >> 6] |= mask_of(np.int64(key >> np.uint64(shift)))
+                present[signed(key >> np.uint64(shift)) >> 6] |= mask_of(signed(key >> np.uint64(shift)))
     return present, table, shift
 
 

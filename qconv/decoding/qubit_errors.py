@@ -39,7 +39,8 @@ def pauli_rates(p: Rates) -> np.ndarray:
     rates = np.full(3, rates / 3) if rates.ndim == 0 else rates
     if rates.shape != (3,) or not (rates.min() >= 0 and rates.sum() - rates.min() < 0.5):
         raise ValueError(
-            f"p must be a depolarizing rate below 0.75, or rates of (X, Y, Z) of which no two reach 0.5; got {p}."
+            f"p must be a depolarizing rate below 0.75, or rates of (X, Y, Z) of which "
+            f"no two reach 0.5; got {p}."
         )
     return rates
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algebra import gf2
 from ..algebra.gf2 import Indices, Words, mask_of
-from ..algebra.jit import kernel, lowest_bit, popcount
+from ..algebra.jit import kernel, lowest_bit, popcount, signed
 from .beam import WORK, Scratch, search
 from .problem import NO_SOLUTION, Problem, make_problem
 
@@ -38,8 +38,8 @@ def search_modulo(
         lit += popcount(rest[w])
     count = used = 0
     if lit:
-        smaller = make_problem(quotient, problem.costs, np.bool_(0), problem.slope)
-        count = search(smaller, scratch, rest, width, np.int64(NO_SOLUTION))
+        smaller = make_problem(quotient, problem.costs, np.bool_(0), problem.slope)  # type: ignore[arg-type]
+        count = search(smaller, scratch, rest, width, signed(NO_SOLUTION))
     for w in range(words if count or not lit else 0):
         left = planes[w, -1]
         for i in range(count):

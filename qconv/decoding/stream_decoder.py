@@ -46,6 +46,9 @@ class StreamDecoder:
         self._windows: dict[bool, Windows] = {}
         self._generators = code.checks.shape[1]
         self.fallbacks = self.failures = 0
+        self._held: int
+        self._syndromes: Bits
+        self._erased: Bits
         self._start(())
 
     def push(self, syndrome: ArrayLike, *, erased: ArrayLike | None = None) -> Bits | None:
@@ -94,7 +97,8 @@ class StreamDecoder:
         )
 
     def _start(self, shots: tuple[int, ...]) -> None:
-        self._shots, self._held = shots, 0
+        self._shots = shots
+        self._held = 0
         self._syndromes, self._erased = (
             np.zeros((int(np.prod(shots)), self.delay + 1, size), dtype=np.uint8)
             for size in (self._generators, self._code.n)

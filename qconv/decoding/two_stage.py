@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..algebra import gf2
 from ..algebra.gf2 import Indices, Words
-from ..algebra.jit import kernel
+from ..algebra.jit import kernel, signed
 from ..circuits.factors import factors
 from .beam import BEST, PROVED, Scratch, search
 from .problem import NO_SOLUTION, Problem, costs_of, make_problem, slope_of
@@ -72,7 +72,7 @@ def search_in_stages(
     whole: Problem, sides: tuple[Side, Side], scratch: Scratch, syndrome: Words, width: int
 ) -> Indices:
     """The cheapest columns that any of the ways finds; none if all give up."""
-    none = np.int64(NO_SOLUTION)
+    none = signed(NO_SOLUTION)
     best = scratch.solution[: search(whole, scratch, syndrome, max(1, width // _FIRST_SHARE), none)].copy()
     if scratch.tally[PROVED]:
         return best
@@ -93,7 +93,7 @@ def _one_after_the_other(first: Side, second: Side, scratch: Scratch, syndrome: 
     for w in range(len(syndrome)):
         own[w], other[w] = own[w] & first.mask[w], other[w] & second.mask[w]
         lit |= own[w] != 0
-    count = search(first.problem, scratch, own, width, np.int64(NO_SOLUTION)) if lit else 0
+    count = search(first.problem, scratch, own, width, signed(NO_SOLUTION)) if lit else 0
     found, size = scratch.solution[:count].copy(), 0
     if lit and not count:
         return found
@@ -120,7 +120,7 @@ def _one_after_the_other(first: Side, second: Side, scratch: Scratch, syndrome: 
 def _join(
     first: Side, second: Side, links: Indices, found: Indices, column: int, columns: Indices, count: int
 ) -> int:
-    """Merge a column of the second side with a linked one of the first, or append it. Returns the new count."""
+    """Merge a column of the second side with a linked one of the first, or append it. Returns the count."""
     for link in links:
         for i in range(len(found) if first.link_parts[link, 1] == column else 0):
             if found[i] == first.link_parts[link, 0] and columns[i] == first.pure[found[i]]:

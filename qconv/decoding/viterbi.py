@@ -63,7 +63,7 @@ class ViterbiDecoder(Decoder):
         def solve(events: Bits) -> tuple[Bits, Bits]:
             syndromes = np.unpackbits(events, axis=1, count=model.num_detectors, bitorder="little")
             flips = np.zeros((len(events), model.num_observables), dtype=np.uint8)
-            failed = syndromes[:, never_lit].any(axis=1)
+            failed = np.count_nonzero(syndromes[:, never_lit], axis=1) > 0
             for piece in pieces:
                 piece.decode(syndromes, flips, failed)
             return np.packbits(flips, axis=1, bitorder="little"), (failed * FAILED).astype(np.uint8)
@@ -128,7 +128,8 @@ def make_trellis(checks: sparse.csr_array, odds: NDArray[np.float64], summed: in
     width = int(widths.max())
     if width > MAX_WIDTH or (columns - summed) << width > MAX_DECISIONS:
         raise ValueError(
-            f"The trellis is {width} bits wide (2^{width} states) and {columns:,} faults long; the limits are "
+            f"The trellis is {width} bits wide (2^{width} states) and {columns:,} faults long; "
+            "the limits are "
             f"{MAX_WIDTH} bits and 2^32 states in all. Use the decoder qconv."
         )
     flips = np.zeros(columns, dtype=np.int64)

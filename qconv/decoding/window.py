@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..algebra import gf2
 from ..algebra.gf2 import Bits, Indices, Words, mask_of
-from ..algebra.jit import inline, kernel
+from ..algebra.jit import inline, kernel, signed
 from ..circuits.error_model import ErrorModel
 from .adapters import BpOsdDecoder
 from .beam import WORK, Scratch, search
@@ -147,7 +147,7 @@ def decode_window(
             _search_plain(shape.problem, scratch, job, left)
         else:
             _search_sides(shape.problem, shape.sides, scratch, job, left)
-    for shot in np.flatnonzero(states):
+    for shot in np.flatnonzero(states).tolist():
         columns = shape.fallback(syndromes[shot], _free_now(shots.events[shot], window.heralds))
         shots.outcomes[shot] = max(shots.outcomes[shot], FAILED if columns is None else FALLBACK)
         if columns is not None:
@@ -206,8 +206,8 @@ def _commit(job: _Job, shot: int, columns: Indices, offset: int) -> None:
 def _search_plain(problem: Problem, scratch: Scratch, job: _Job, chosen: Indices) -> None:
     scratch.tally[WORK] = 0
     for shot in chosen:
-        count = search(problem, scratch, job.syndromes[shot], job.width, np.int64(NO_SOLUTION))
-        _commit(job, shot, scratch.solution[:count], np.int64(0))
+        count = search(problem, scratch, job.syndromes[shot], job.width, signed(NO_SOLUTION))
+        _commit(job, shot, scratch.solution[:count], signed(0))
         job.states[shot] = 0 if count else _GIVEN_UP
         if scratch.tally[WORK] > _WORK_A_PAUSE:
             return
@@ -220,7 +220,7 @@ def _search_sides(
     scratch.tally[WORK] = 0
     for shot in chosen:
         columns = search_in_stages(problem, sides, scratch, job.syndromes[shot], job.width)
-        _commit(job, shot, columns, np.int64(0))
+        _commit(job, shot, columns, signed(0))
         job.states[shot] = 0 if len(columns) else _GIVEN_UP
         if scratch.tally[WORK] > _WORK_A_PAUSE:
             return
@@ -236,7 +236,7 @@ def _search_erased(
         solved, paid, taken = search_modulo(
             problem, free_planes, free, scratch, job.syndromes[shot], job.width
         )
-        _commit(job, shot, paid, np.int64(0))
+        _commit(job, shot, paid, signed(0))
         _commit(job, shot, taken, problem.planes.shape[1])
         job.states[shot] = 0 if solved else _GIVEN_UP
         if scratch.tally[WORK] > _WORK_A_PAUSE:

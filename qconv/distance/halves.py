@@ -126,7 +126,7 @@ def fill(side: Side, cursor: Cursor, halves: Halves, steps: int) -> bool:
                 position[depth], position[depth + 1], limit[depth + 1] = p, low - 1, high
                 descended = True
                 break
-            # A back half does not know the frame of the position before it, so it offers each that is possible.
+            # A back half does not know the frame of the position before it, so it offers every possible one.
             first_cut, last_cut = (frame_of[low], frame_of[high]) if backward else (frame_of[p], frame_of[p])
             for frame in range(first_cut, last_cut + 1):
                 keys[count] = _rotate_left(partial[depth] ^ hashes[p], frame if backward else -frame)

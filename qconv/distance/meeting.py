@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.gf2 import Indices, Words, mask_of
-from ..algebra.jit import kernel
+from ..algebra.jit import kernel, signed
 from .halves import Halves, Positions, Side, fill, make_cursor, make_halves
 
 # At most about 0.8 GB. More halves than this are met in several passes.
@@ -42,7 +42,7 @@ class _Index(NamedTuple):
 @kernel
 def _link(table: Halves, index: _Index) -> None:
     for entry in range(table.used[0]):
-        bit = np.int64(table.keys[entry] >> index.shift)
+        bit = signed(table.keys[entry] >> index.shift)
         index.present[bit >> 6] |= mask_of(bit)
         index.links[entry] = index.heads[bit >> 4]
         index.heads[bit >> 4] = entry
@@ -104,7 +104,7 @@ def _probe(
     keys, found, entry = stream.keys, 0, resume[1]
     for half in range(resume[0], stream.used[0]):
         if entry < 0:
-            bit = np.int64(keys[half] >> shift)
+            bit = signed(keys[half] >> shift)
             if not present[bit >> 6] & mask_of(bit):
                 continue
             entry = heads[bit >> 4]

@@ -22,7 +22,7 @@ class WordFinder:
         self._hashes = np.zeros(self._n, dtype=np.uint64)
         for delay, tap in enumerate(checks):
             turned = (salts >> np.uint64(delay % 64)) | (salts << np.uint64(-delay % 64))
-            for salt, row in zip(turned, tap, strict=True):
+            for salt, row in zip(np.asarray(turned), tap, strict=True):
                 self._hashes[row != 0] ^= salt
         # If the checks add up to all ones, every word has even weight.
         total = np.bitwise_xor.reduce(checks, axis=0)
@@ -31,7 +31,7 @@ class WordFinder:
     def words(self, weight: int) -> Iterator[Indices]:
         """Batches (word, position), some empty. Complete only if there is no word lighter than ``weight``."""
         if weight == 1:
-            allowed = ~self._checks.any(axis=(0, 1))
+            allowed = np.count_nonzero(self._checks, axis=(0, 1)) == 0
             if self._logicals is not None:
                 allowed &= self._logicals.any(axis=(0, 1))
             yield np.flatnonzero(allowed[: self._period])[:, None]

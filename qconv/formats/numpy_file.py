@@ -30,7 +30,8 @@ class NumpyFile:
     """The arrays of a file by name. ``H_X`` and ``Hx`` go by ``hx``, and a lone matrix by ``h``."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._members = source, {}
+        self._source = source
+        self._members: dict[str, str] = {}
         if source.data.startswith(b"PK"):
             with self._reading(), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
                 for member in archive.namelist():
@@ -50,7 +51,7 @@ class NumpyFile:
             array = self._array(name if name in self.names else self.names[0])
             if array.ndim not in (2, 3):
                 raise ValueError(f"An array of shape {array.shape} is no matrix.")
-            check_shape(*array.shape[-2:], field, depth=math.prod(array.shape[:-2]))
+            check_shape(array.shape[-2], array.shape[-1], field, depth=math.prod(array.shape[:-2]))
             return _symbols(array, field)
 
     def _array(self, name: str) -> NDArray[Any]:

@@ -100,7 +100,7 @@ class BlockCode(StabilizerCode):
 
     @cached_property
     def _turned_inputs(self) -> Indices:
-        """Near an end, an input may sit on a wire that the encoder turns by H. One more H keeps X of X type."""
+        """Near an end, an input may sit on a wire that gets an H. One more H keeps X of X type."""
         return np.flatnonzero(self._input_images[0, :, self.n :].any(axis=1) & self.is_css)
 
     @cached_property

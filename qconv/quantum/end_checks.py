@@ -13,6 +13,7 @@ import logging
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..algebra import gf2
 from ..algebra.gf2 import Bits
@@ -57,7 +58,7 @@ class EndSearch:
     def rule_out_below(self, distance: int, most_checks: int) -> bool:
         """Whether it took no more than ``most_checks`` to leave no lighter logical operator."""
         unproved, self.proved = list(self._types), distance
-        light = {letters: self.fixed[:0] for letters in self._types}
+        light = dict.fromkeys(self._types, self.fixed[:0])
         while unproved and len(self.chosen) <= most_checks:
             light |= {letters: self._light_operators(letters) for letters in unproved}
             unproved = [letters for letters in unproved if len(light[letters])]
@@ -68,7 +69,7 @@ class EndSearch:
                     break
                 self._add(self._best_check(unwanted[letters], letters)[None])
                 # The new check may be one of the listed operators, which then counts no more.
-                logicals = np.vstack(StandardForm(self.checks).logicals())
+                logicals = np.concatenate(StandardForm(self.checks).logicals())
                 for key, operators in light.items():
                     operators = operators[~paulis.clashes(operators, self.chosen[-1])]
                     light[key] = operators[paulis.clashes(operators, logicals).any(axis=1)]
@@ -109,10 +110,12 @@ class EndSearch:
 
     def _light_operators(self, letters: str) -> Bits:
         """Those lighter than ``proved``, which is lowered if the work runs out."""
-        logicals = np.vstack(StandardForm(self.checks).logicals())
+        logicals = np.concatenate(StandardForm(self.checks).logicals())
         columns = self._n * self._frames * len(letters)
         found, count, start = [np.zeros((0, columns), dtype=np.uint8)], 0, self.work
-        finder = WordFinder(*(paulis.flipped_by(m[None], letters) for m in (self.checks, logicals)), None)
+        finder = WordFinder(
+            paulis.flipped_by(self.checks[None], letters), paulis.flipped_by(logicals[None], letters), None
+        )
         weights = range(2, self.proved, 2) if finder.even else range(1, self.proved)
         for words in itertools.chain.from_iterable(map(finder.words, weights if len(logicals) else ())):
             found.append(np.zeros((len(words), columns), dtype=np.uint8))
@@ -127,7 +130,7 @@ class EndSearch:
         return paulis.from_choices(np.vstack(found), letters)
 
     def _in_one_frame(self, letters: str) -> Bits:
-        """Logical operators within a frame near an end, if the endless code survives the loss of any frame."""
+        """Logical operators within a frame near an end, if the endless code survives any lost frame."""
         near = [t for t in range(self._frames) if min(t, self._frames - 1 - t) < self._memory]
         regions = [range(t * self._n, (t + 1) * self._n) for t in near if self._survives_loss]
         operators = np.vstack([self.fixed[:0], *(self._candidates(region, letters) for region in regions)])
@@ -161,16 +164,16 @@ class EndSearch:
 
 
 def fitting_and_cut(taps: Bits, frames: int) -> tuple[Bits, list[Bits]]:
-    """The shifts of the generators that lie within the frames; and what is left of those that each end cuts."""
+    """The shifts of the generators within the frames; and what is left of those that each end cuts."""
     memory, generators = len(taps) - 1, taps.shape[1]
     starts = np.repeat(np.arange(-memory, frames), generators)
-    ends = starts + np.tile(len(taps) - 1 - taps.any(axis=2)[::-1].argmax(axis=0), frames + memory)
+    ends = starts + np.tile(len(taps) - 1 - taps.max(axis=2)[::-1].argmax(axis=0), frames + memory)
     rows = shifts(taps, frames, range(-memory, frames))
     early, late = (starts < 0) & (ends >= 0), ends >= frames
     return rows[(starts >= 0) & ~late], [rows[early], rows[late]]
 
 
-def _most_hits(hits: Bits, random: np.random.Generator) -> tuple[int, Bits]:
+def _most_hits(hits: NDArray[np.bool_], random: np.random.Generator) -> tuple[int, Bits]:
     """A sum of the rows with many ones: each try sets as many columns to one as the rows can."""
     hits = hits[:, hits.any(axis=0)]
     count, best = hits.shape[1], (0, np.zeros(len(hits), dtype=np.uint8))
@@ -181,7 +184,7 @@ def _most_hits(hits: Bits, random: np.random.Generator) -> tuple[int, Bits]:
         total = np.bitwise_xor.reduce(rows, axis=0)
         while (gains := rows[:, :count] @ (1 - 2 * total[:count].astype(np.float32))).max() > 0:
             total ^= rows[gains.argmax()]
-        if (ones := np.count_nonzero(total[:count])) > best[0]:
+        if (ones := int(np.count_nonzero(total[:count]))) > best[0]:
             best = ones, total[count:]
         if best[0] == count:
             break

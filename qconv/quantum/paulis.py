@@ -84,7 +84,7 @@ def of_one_type(bits: Bits, basis: str) -> Bits:
 
 def clashes(operators: Bits, others: Bits) -> NDArray[np.bool_]:
     """Which of the operators anticommute with which of the others, or with the one other."""
-    used = np.flatnonzero(swap_halves(np.atleast_2d(others).any(axis=0)) & operators.any(axis=0))
+    used = np.flatnonzero(swap_halves(np.atleast_2d(others).max(axis=0, initial=0)) & operators.any(axis=0))
     return gf2.multiply(operators[:, used], swap_halves(others)[..., used].T) > 0
 
 

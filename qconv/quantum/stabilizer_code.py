@@ -110,7 +110,7 @@ class StabilizerCode(ABC):
         return paulis.to_text(frames)
 
     def _has_part(self, basis: str) -> np.ndarray:
-        return np.split(self._taps, 2, axis=2)[basis == "Z"].any(axis=(0, 2))
+        return np.count_nonzero(np.split(self._taps, 2, axis=2)[basis == "Z"], axis=(0, 2)) > 0
 
     def _checks_of_type(self, basis: str) -> Bits:
         if not self.is_css:

@@ -66,7 +66,8 @@ def terminated(code: "QuantumConvolutionalCode", frames: int, guard: int | None)
     block = BlockCode(search.checks[order], code=code, boundary="terminated", check_frames=starts[order])
     if not complete:
         warnings.warn(
-            f"With a guard of {guard} frames the distance is {block.distance(seconds=_SECONDS_FOR_A_DISTANCE)}, "
+            f"With a guard of {guard} frames the distance is "
+            f"{block.distance(seconds=_SECONDS_FOR_A_DISTANCE)}, "
             f"where the code has {ends.distance}; without the option the guard keeps it.",
             stacklevel=3,
         )

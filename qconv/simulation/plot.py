@@ -93,7 +93,9 @@ def _circuit(result: Result) -> str:
 def _setting(result: Result) -> dict[str, Any]:
     facts = {key: value for key, value in sorted(result.metadata.items()) if key not in _UNNAMED}
     options = facts.pop("decoder_options", {})
-    first = {key: facts.pop(key) for key in ("code", "experiment", "noise", "frames") if key in facts}
+    first: dict[str, Any] = {
+        key: facts.pop(key) for key in ("code", "experiment", "noise", "frames") if key in facts
+    }
     return {**first, **facts, "decoder": spelled(result.decoder, options)}
 
 

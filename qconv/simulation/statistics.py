@@ -31,7 +31,7 @@ def binomial_rate(hits: float, trials: float) -> Rate:
 
 
 def clustered_rate(total: int, squares: int, shots: int, size: int) -> Rate:
-    """The share that fails of ``size`` items a shot, from the sum and the sum of squares of each shot's count.
+    """The share that fails of ``size`` items a shot, from the sum and sum of squares of each shot's count.
 
     Items of one shot fail together, so the interval is that of the number of independent trials that has the
     same variance (Korn and Graubard, 1998). With no failure to show how many go together, all may.

@@ -127,6 +127,6 @@ def _require_something_to_count(experiment: Experiment) -> None:
         raise ValueError("An encoder measures nothing; simulate the channel, memory or stream experiment.")
     if not experiment.logical_qubits:
         raise ValueError(
-            f"{experiment.code.name or 'The code'} has k = 0: no logical qubits, and so no logical error rate. "
+            f"{experiment.code.name or 'The code'} has k = 0: no logical qubits, so no logical error rate. "
             "`qconv build --keep C` makes room for some."
         )

@@ -30,7 +30,9 @@ def test_signed_flows(case, boundary):
         confirm(code_for(case).block(frames, boundary=boundary))
 
 
-@pytest.mark.parametrize("stabilizers", [SHOR, STEANE, FIVE, ["YYYY", "XXXX"], ["ZZ ZZ"], ["YI IY YI", "IY II"]])
+@pytest.mark.parametrize(
+    "stabilizers", [SHOR, STEANE, FIVE, ["YYYY", "XXXX"], ["ZZ ZZ"], ["YI IY YI", "IY II"]]
+)
 def test_block_codes_and_catastrophic_ones(stabilizers):
     confirm(code_of(stabilizers).block(1))
     confirm(code_of(stabilizers).block(4))
@@ -39,13 +41,18 @@ def test_block_codes_and_catastrophic_ones(stabilizers):
 def test_generators_whose_product_is_minus_one():
     with pytest.warns(UserWarning, match="rules out the sign"):
         made = qconv.encoder(code_of(["XX", "ZZ", "YY"]).block(1))
-    assert made.circuit.to_tableau().to_stabilizers(canonicalize=True) == [stim.PauliString(p) for p in ("XX", "ZZ")]
+    assert made.circuit.to_tableau().to_stabilizers(canonicalize=True) == [
+        stim.PauliString(p) for p in ("XX", "ZZ")
+    ]
 
 
 @pytest.mark.parametrize("boundary", ["tail-biting", "terminated"])
 @pytest.mark.parametrize("name", ["medium", "fgg-gf4-1", "fgg-binary-3"])
 def test_depth_does_not_grow(name, boundary):
-    depths = [summary(qconv.encoder(qconv.load_code(name).block(f, boundary=boundary)).circuit)["depth"] for f in (48, 144)]
+    depths = [
+        summary(qconv.encoder(qconv.load_code(name).block(f, boundary=boundary)).circuit)["depth"]
+        for f in (48, 144)
+    ]
     assert depths[0] == depths[1]
 
 
@@ -54,14 +61,18 @@ def slid(step, n, frames):
     delay, line = step.num_qubits // n - 1, stim.Circuit()
     for newest in range(frames + delay):
         for instruction in step:
-            for group in instruction.target_groups() if instruction.name not in ("QUBIT_COORDS", "TICK") else ():
+            for group in (
+                instruction.target_groups() if instruction.name not in ("QUBIT_COORDS", "TICK") else ()
+            ):
                 qubits = [target.value + (newest - delay) * n for target in group]
                 if all(0 <= qubit < frames * n for qubit in qubits):
                     line.append(instruction.name, qubits)
     return line
 
 
-@pytest.mark.parametrize("case", ["small", "rate-3-4", "fgg-gf4-2", "ollivier-tillich", "unit-4", "random-2", "random-3"])
+@pytest.mark.parametrize(
+    "case", ["small", "rate-3-4", "fgg-gf4-2", "ollivier-tillich", "unit-4", "random-2", "random-3"]
+)
 def test_the_online_encoder_step_by_step(case):
     code = code_for(case)
     online, n = qconv.online_encoder(code), code.n
@@ -74,7 +85,9 @@ def test_the_online_encoder_step_by_step(case):
     assert (stim.Circuit(f"R {ancillas}") + line).has_all_flows(stabilizers)
     for letter, logicals in (("X", code.logical_x), ("Z", code.logical_z)):
         for qubit, row in zip(online.inputs, logicals.swapaxes(0, 1), strict=True):
-            image = (stim.PauliString(f"{letter}{middle * n + qubit}") * stim.PauliString(frames * n)).after(line)
+            image = (stim.PauliString(f"{letter}{middle * n + qubit}") * stim.PauliString(frames * n)).after(
+                line
+            )
             assert image in [placed(row, start, frames) for start in range(frames - len(row) + 1)]
 
 

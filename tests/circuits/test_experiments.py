@@ -51,7 +51,9 @@ def test_every_gate_is_scheduled_in_the_fewest_layers(code, boundary):
     block = code.block(8, boundary=boundary)
     for phase, checks in zip(schedule(block, flagged=False), (block.x_checks, block.z_checks), strict=True):
         assert phase.qubits.shape[1] == max(checks.sum(axis=0).max(), checks.sum(axis=1).max())
-        assert [sorted(row[row >= 0]) for row in phase.qubits] == [list(np.flatnonzero(row)) for row in checks]
+        assert [sorted(row[row >= 0]) for row in phase.qubits] == [
+            list(np.flatnonzero(row)) for row in checks
+        ]
         assert all(len(set(layer[layer >= 0])) == np.count_nonzero(layer >= 0) for layer in phase.qubits.T)
 
 
@@ -78,14 +80,18 @@ def test_a_state_is_prepared_and_measured():
 @pytest.mark.parametrize("name", ["small", "light", "fgg-gf4-1"])
 @pytest.mark.parametrize("basis", ["Z", "both"])
 def test_a_stream_reuses_its_qubits(name, basis):
-    experiments = [Experiment(qconv.load_code(name), "stream", frames=f, basis=basis) for f in (3, 10, 25, 200)]
+    experiments = [
+        Experiment(qconv.load_code(name), "stream", frames=f, basis=basis) for f in (3, 10, 25, 200)
+    ]
     assert len({experiment.circuit().num_qubits for experiment in experiments}) == 1
 
 
 @pytest.mark.parametrize("frames", [2, 9, 60])
-@pytest.mark.parametrize("case", ["small", "light", "fgg-gf4-1", "fgg-binary-3", "unit-4", "random-4", "random-5"])
+@pytest.mark.parametrize(
+    "case", ["small", "light", "fgg-gf4-1", "fgg-binary-3", "unit-4", "random-4", "random-5"]
+)
 def test_a_stream_is_its_terminated_block(case, frames):
-    """Each error on the channel flips the observables of the block's logical operators, and keeps the distance."""
+    """Errors on the channel flip the observables of the block's logical operators, and keep the distance."""
     experiment = Experiment(code_for(case), "stream", frames=frames)
     circuit, block = experiment.circuit(), experiment.block()
     assert circuit.num_detectors == block.n - block.k
@@ -95,9 +101,13 @@ def test_a_stream_is_its_terminated_block(case, frames):
     for frame in (0, block.frames // 2, block.frames - 1):
         hit = list(lines)
         hit[marks[frame]] = f"X_ERROR(1) {lines[marks[frame]].split()[2]}"
-        _, flips = stim.Circuit("\n".join(hit)).compile_detector_sampler().sample(1, separate_observables=True)
+        _, flips = (
+            stim.Circuit("\n".join(hit)).compile_detector_sampler().sample(1, separate_observables=True)
+        )
         column = block.n + frame * block.frame_size + 1
-        assert np.array_equal(flips[0], np.column_stack([block.logical_x[:, column], block.logical_z[:, column]]).ravel())
+        assert np.array_equal(
+            flips[0], np.column_stack([block.logical_x[:, column], block.logical_z[:, column]]).ravel()
+        )
 
 
 def test_a_stream_of_a_block_code():

@@ -11,7 +11,9 @@ SHOTS = 200_000
 def errors_on(noise, qubits=4):
     """Samples (shots, qubit) of I, X, Z or Y as 0 to 3, read through Bell pairs; and the heralds."""
     pairs = " ".join(f"Z{q}*Z{q + qubits} X{q}*X{q + qubits}" for q in range(qubits))
-    detectors = "\n".join(f"DETECTOR(0, 0, {i}) rec[{i - 2 * qubits}] rec[{i - 4 * qubits}]" for i in range(2 * qubits))
+    detectors = "\n".join(
+        f"DETECTOR(0, 0, {i}) rec[{i - 2 * qubits}] rec[{i - 4 * qubits}]" for i in range(2 * qubits)
+    )
     mark = f"I[channel:0] {' '.join(map(str, range(qubits)))}"
     circuit = noise.apply(stim.Circuit(f"MPP[ideal] {pairs}\n{mark}\nMPP[ideal] {pairs}\n{detectors}"))
     events = qconv.detector_sampler(circuit, seed=1).sample(SHOTS).astype(int)
@@ -38,7 +40,9 @@ def test_rates_on_the_channel(noise, x, z, y):
     assert all(near(letters[:, 1] == letter, rate) for letter, rate in enumerate((x, z, y), 1))
     code = qconv.load_code("small")
     expected = {"Z": x + y, "X": z + y, "both": x + y + z}
-    assert {b: Experiment(code, basis=b).unencoded_failure(noise) for b in expected} == pytest.approx(expected)
+    assert {b: Experiment(code, basis=b).unencoded_failure(noise) for b in expected} == pytest.approx(
+        expected
+    )
 
 
 def test_erasures_are_heralded_one_by_one_and_lost_frames_together():
@@ -56,7 +60,9 @@ def test_bursts():
     noise = Noise("burst", 0.06, burst_length=3)
     letters, _ = errors_on(noise, qubits=8)
     assert near(letters[:, 0] > 0, 0.01 * 48 / 63)
-    assert (letters > 0).mean() == pytest.approx(Experiment(qconv.load_code("small")).unencoded_failure(noise), rel=0.05)
+    assert (letters > 0).mean() == pytest.approx(
+        Experiment(qconv.load_code("small")).unencoded_failure(noise), rel=0.05
+    )
 
 
 LAYERS = "R 0 1\nRX 2\nTICK\nI[channel:0] 0\nH 0\nTICK\nCX 0 1\nTICK\nM 0\nMPP[ideal] Z1*Z3"
@@ -71,13 +77,15 @@ LAYERS = "R 0 1\nRX 2\nTICK\nI[channel:0] 0\nH 0\nTICK\nCX 0 1\nTICK\nM 0\nMPP[i
         ),
         (
             Noise("circuit", 0.01, idle_ratio=0.5),
-            "R 0 1;X_ERROR(0.01) 0 1;RX 2;Z_ERROR(0.01) 2;TICK;H 0;DEPOLARIZE1(0.01) 0;DEPOLARIZE1(0.005) 1 2;TICK;"
+            "R 0 1;X_ERROR(0.01) 0 1;RX 2;Z_ERROR(0.01) 2;TICK;H 0;DEPOLARIZE1(0.01) 0;"
+            "DEPOLARIZE1(0.005) 1 2;TICK;"
             "CX 0 1;DEPOLARIZE2(0.01) 0 1;DEPOLARIZE1(0.005) 2;TICK;M(0.01) 0;DEPOLARIZE1(0.005) 1 2",
         ),
         (
             Noise("si1000", 0.01),
             "R 0 1;X_ERROR(0.02) 0 1;RX 2;Z_ERROR(0.02) 2;TICK;H 0;DEPOLARIZE1(0.001) 0 1 2;TICK;CX 0 1;"
-            "DEPOLARIZE2(0.01) 0 1;DEPOLARIZE1(0.001) 2;TICK;M(0.05) 0;DEPOLARIZE1(0.001) 1 2;DEPOLARIZE1(0.02) 1 2",
+            "DEPOLARIZE2(0.01) 0 1;DEPOLARIZE1(0.001) 2;TICK;"
+            "M(0.05) 0;DEPOLARIZE1(0.001) 1 2;DEPOLARIZE1(0.02) 1 2",
         ),
     ],
 )
@@ -96,7 +104,9 @@ def test_the_unencoded_qubit_waits_as_long_as_the_memory(name):
 
 
 def test_probabilities_keep_their_digits():
-    assert Noise("bitflip", 0.0123456789).apply(stim.Circuit("I[channel] 0"))[0].gate_args_copy() == [0.0123456789]
+    assert Noise("bitflip", 0.0123456789).apply(stim.Circuit("I[channel] 0"))[0].gate_args_copy() == [
+        0.0123456789
+    ]
 
 
 @pytest.mark.parametrize("kind", ["channel", "stream"])

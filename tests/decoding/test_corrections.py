@@ -23,7 +23,9 @@ def failures(circuit, decoder, shots):
 
 
 def noisy(name, noise, p, *arguments, **options):
-    return qconv.Noise(noise, p).apply(qconv.Experiment(qconv.load_code(name), *arguments, **options).circuit())
+    return qconv.Noise(noise, p).apply(
+        qconv.Experiment(qconv.load_code(name), *arguments, **options).circuit()
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,7 @@ def test_every_error_below_half_the_distance_is_corrected(name, frames, weight, 
 def test_the_default_is_as_good_as_the_exact_decoder_on_a_ring():
     circuit = noisy("small", "bitflip", 0.02, frames=6, basis="Z")
     exact = failures(circuit, "viterbi", 3000)
-    assert 100 < exact
+    assert exact > 100
     assert abs(failures(circuit, "qconv", 3000) - exact) < 3 * np.sqrt(exact)
 
 
@@ -109,12 +111,15 @@ def test_bad_syndromes(arguments, message):
 
 
 def stream_syndromes(code, errors):
-    """From errors (frames, 2n): with frame t, the generators that start in frame t - memory; then the tail."""
+    """From errors (frames, 2n): with frame t, the generators that start at t - memory; then the tail."""
     padded = np.pad(errors, [(code.memory, code.memory), (0, 0)])
     whole = placed(padded, 0, len(padded))
     return np.array(
         [
-            [not placed(generator, start, len(padded)).commutes(whole) for generator in code.checks.swapaxes(0, 1)]
+            [
+                not placed(generator, start, len(padded)).commutes(whole)
+                for generator in code.checks.swapaxes(0, 1)
+            ]
             for start in range(len(errors) + code.memory)
         ]
     )
@@ -122,7 +127,9 @@ def stream_syndromes(code, errors):
 
 def run_stream(decoder, code, errors, erased=None):
     syndromes = stream_syndromes(code, errors)
-    pushed = [decoder.push(syndromes[t], erased=None if erased is None else erased[t]) for t in range(len(errors))]
+    pushed = [
+        decoder.push(syndromes[t], erased=None if erased is None else erased[t]) for t in range(len(errors))
+    ]
     assert [correction is None for correction in pushed] == [t < decoder.delay for t in range(len(errors))]
     return np.vstack([*pushed[decoder.delay :], decoder.finish(syndromes[len(errors) :])])
 

@@ -53,7 +53,8 @@ def test_awkward_models(decoder, text, lit, flipped):
 
 @pytest.mark.parametrize("decoder", DECODERS)
 @pytest.mark.parametrize(
-    "text", ["error(0.1) D0 D1 L0", "error(0.1) D1 L0", "error(0) D0 L0", "error(0.1) D0 D1\nerror(0.1) D1 D2"]
+    "text",
+    ["error(0.1) D0 D1 L0", "error(0.1) D1 L0", "error(0) D0 L0", "error(0.1) D0 D1\nerror(0.1) D1 D2"],
 )
 def test_a_syndrome_that_no_faults_explain_is_flagged(decoder, text):
     assert decode(decoder, text, 0).failed[0]
@@ -87,7 +88,11 @@ def random_model(seed):
         chance = np.where(faults, p, 1 - p).prod()
         likeliest[syndrome, effect] = max(likeliest[syndrome, effect], chance)
         total[syndrome, effect] += chance
-    return stim.DetectorErrorModel("\n".join([*lines, "detector D5", "logical_observable L1"])), likeliest, total
+    return (
+        stim.DetectorErrorModel("\n".join([*lines, "detector D5", "logical_observable L1"])),
+        likeliest,
+        total,
+    )
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -143,7 +148,10 @@ def test_fallbacks_are_counted_and_explain_their_shots():
 
 def test_memory_is_flat_over_a_thousand_batches():
     circuit, dem = dem_of("small", "depolarizing", 0.01, frames=6)
-    compiled, sampler = qconv.SearchDecoder().compile_decoder_for_dem(dem=dem), circuit.compile_detector_sampler()
+    compiled, sampler = (
+        qconv.SearchDecoder().compile_decoder_for_dem(dem=dem),
+        circuit.compile_detector_sampler(),
+    )
     compiled.decode(sampler.sample(1000, bit_packed=True))
     tracemalloc.start()
     for _ in range(1000):

@@ -56,7 +56,8 @@ def test_operators_keep_their_order_past_64_qubits(case, frames):
 
 @pytest.mark.parametrize("format", ["qasm2", "qasm3", "qpy"])
 @pytest.mark.parametrize(
-    "options", [{"kind": "channel"}, {"kind": "memory", "rounds": 2, "basis": "X"}, {"kind": "stream", "frames": 3}]
+    "options",
+    [{"kind": "channel"}, {"kind": "memory", "rounds": 2, "basis": "X"}, {"kind": "stream", "frames": 3}],
 )
 def test_one_error_fires_the_same_detectors_through_an_export(tmp_path, format, options):
     clean = qconv.Experiment(SMALL, **{"frames": 9, **options}).circuit().flattened()
@@ -101,7 +102,8 @@ def test_results_come_back_as_a_logical_error_rate(memory):
 
 
 @pytest.mark.parametrize(
-    ("results", "message"), [({"01": 5}, "measurement records"), ({"0": 0.5}, "whole numbers"), (7, "Give counts")]
+    ("results", "message"),
+    [({"01": 5}, "measurement records"), ({"0": 0.5}, "whole numbers"), (7, "Give counts")],
 )
 def test_results_of_something_else_are_refused(memory, results, message):
     with pytest.raises(ValueError, match=message):

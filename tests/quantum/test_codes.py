@@ -69,7 +69,9 @@ def test_logicals_of_the_endless_code_are_finite_and_paired(case):
     for start in range(2 * span + 1):
         assert all(a.commutes(b) for a in xs + zs for b in operators(code.checks, start))
         others = operators(code.logical_z, start) + operators(code.logical_x, start)
-        clashes = np.array([[not a.commutes(b) for b in others] for a in xs + zs]).reshape(2 * code.k, 2 * code.k)
+        clashes = np.array([[not a.commutes(b) for b in others] for a in xs + zs]).reshape(
+            2 * code.k, 2 * code.k
+        )
         assert np.array_equal(clashes, np.eye(2 * code.k) * (start == span))
 
 

@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 import qldpc
 import stim
-from oracles import FIVE, SHOR, STEANE, brute_force_distance, code_of, is_logical, random_code, random_unit_code
+from oracles import (
+    FIVE,
+    SHOR,
+    STEANE,
+    brute_force_distance,
+    code_of,
+    is_logical,
+    random_code,
+    random_unit_code,
+)
 
 import qconv
 
@@ -20,13 +29,16 @@ def witness_of(found):
 def test_reference_distances(name, distance):
     code = qconv.load_code(name)
     found = code.distance()
-    assert found.lower == found.upper == found.x.lower == found.z.upper == witness_of(found).weight == distance
+    assert (
+        found.lower == found.upper == found.x.lower == found.z.upper == witness_of(found).weight == distance
+    )
     block = code.block(20)
     assert is_logical(block, witness_of(found) * stim.PauliString(block.n))
 
 
 @pytest.mark.parametrize(
-    ("stabilizers", "distance", "count"), [(SHOR, 3, 30), (STEANE, 3, 14), (FIVE, 3, 30), (["XXXX", "ZZZZ"], 2, 12)]
+    ("stabilizers", "distance", "count"),
+    [(SHOR, 3, 30), (STEANE, 3, 14), (FIVE, 3, 30), (["XXXX", "ZZZZ"], 2, 12)],
 )
 def test_known_block_codes(stabilizers, distance, count):
     found = code_of(stabilizers).distance(count=True)
@@ -67,7 +79,9 @@ def test_random_codes_agree_with_qldpc(seed):
     theirs = qldpc.codes.CSSCode(block.x_checks.astype(int), block.z_checks.astype(int))
     assert not theirs.is_subsystem_code
     found = block.distance()
-    assert (found.x.lower, found.z.lower) == tuple(theirs.get_distance_exact(p) for p in qldpc.objects.PAULIS_XZ)
+    assert (found.x.lower, found.z.lower) == tuple(
+        theirs.get_distance_exact(p) for p in qldpc.objects.PAULIS_XZ
+    )
 
 
 @pytest.mark.parametrize("n", [63, 64, 65, 128, 129])

@@ -1,5 +1,5 @@
 import pytest
-from oracles import CASES, STEANE, brute_force_distance, code_for, code_of, placed, bits_of, rank
+from oracles import CASES, STEANE, bits_of, brute_force_distance, code_for, code_of, placed, rank
 
 import qconv
 from qconv.quantum import end_checks
@@ -21,7 +21,11 @@ def test_guards_of_the_reference_codes(name, guard, distance):
     block = code.block(12, boundary="terminated")
     found = block.distance()
     assert (block.frames - 12, found.x.lower, found.z.lower) == (guard, distance, distance)
-    inside = [bits_of(placed(row, t, block.frames)) for t in range(block.frames - 3) for row in code.checks.swapaxes(0, 1)]
+    inside = [
+        bits_of(placed(row, t, block.frames))
+        for t in range(block.frames - 3)
+        for row in code.checks.swapaxes(0, 1)
+    ]
     assert rank([*block.checks, *inside]) == rank(block.checks)
 
 

@@ -52,7 +52,11 @@ def test_ctrl_c_keeps_the_best_so_far():
 
 @pytest.mark.parametrize(
     ("group", "options", "message"),
-    [("C256", {}, "order up to"), ("D8", {"max_check_weight": 3}, "weight 4 or more"), ("D8", {"frames": 500}, "qubits")],
+    [
+        ("C256", {}, "order up to"),
+        ("D8", {"max_check_weight": 3}, "weight 4 or more"),
+        ("D8", {"frames": 500}, "qubits"),
+    ],
 )
 def test_refusals(group, options, message):
     with pytest.raises(ValueError, match=message):

@@ -43,7 +43,10 @@ def cluster(tmp_path_factory):
 
 def test_the_command_gives_the_local_counts(cluster, command):
     line = "simulate small --frames 6 --noise bitflip --p 0.01,0.02 --shots 5000 --json"
-    assert command(f"{line} --scheduler {cluster[0].scheduler.address}").json == command(f"{line} --workers 1").json
+    assert (
+        command(f"{line} --scheduler {cluster[0].scheduler.address}").json
+        == command(f"{line} --workers 1").json
+    )
 
 
 def test_a_search_finds_the_local_code(cluster):

@@ -35,7 +35,10 @@ def test_counts_agree_with_sampling_and_decoding_by_hand():
     circuit = NOISES[1].apply(EXPERIMENT.circuit())
     events, flips = circuit.compile_detector_sampler(seed=1).sample(20_000, separate_observables=True)
     predicted = sinter.predict_observables(
-        dem=circuit.detector_error_model(), dets=events, decoder="qconv", custom_decoders=qconv.sinter_decoders()
+        dem=circuit.detector_error_model(),
+        dets=events,
+        decoder="qconv",
+        custom_decoders=qconv.sinter_decoders(),
     )
     wrong = (predicted != flips).reshape(20_000, 6, 4, 2)
     result = run(shots=20_000)[1]
