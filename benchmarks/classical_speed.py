@@ -5,24 +5,17 @@
 Times are the best of three runs in CPU seconds, so that compiling is left out.
 """
 
-import time
+from functools import partial
 
 import galois
+import measuring
 import numba
 import numpy as np
 
 from qconv import classical
 
 FRAMES = 2000
-
-
-def timed(job):
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        result = job()
-        times.append(time.process_time() - start)
-    return min(times), result
+timed = partial(measuring.timed, runs=3)
 
 
 def row(job, ours, peer, theirs):

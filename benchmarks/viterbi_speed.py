@@ -7,27 +7,17 @@ Times are the best of three runs in CPU seconds, without set-up. Exits with 1 if
 """
 
 import sys
-import time
 
 import komm
 import numpy as np
 import viterbi
+from measuring import timed
 
 from qconv.classical import ConvolutionalCode, ViterbiDecoder
 
 TARGET = 10
 SIGMA = 0.6  # Of the Gaussian noise on +1 and -1: hard decisions flip 4.8% of the bits.
 WORKLOADS = [(1, 100_000), (200, 1000), (2000, 100)]  # Words, and message bits in each.
-
-
-def timed(decode):
-    """The least time of three runs, and the decoded messages."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        messages = decode()
-        times.append(time.process_time() - start)
-    return min(times), np.array(messages)
 
 
 def contenders(code, received, bits, kind):
@@ -57,9 +47,9 @@ def main():
             received = (signal < 0).astype(int) if kind == "hard" else 2 * signal / SIGMA**2
             speeds, wrong = {}, []
             for name, decode in contenders(code, received, bits, kind).items():
-                seconds, decoded = timed(decode)
+                seconds, decoded = timed(decode, runs=3)
                 speeds[name] = messages.size / seconds / 1e6
-                wrong.append(str(np.count_nonzero(decoded.reshape(messages.shape) != messages)))
+                wrong.append(str(np.count_nonzero(np.reshape(decoded, messages.shape) != messages)))
             ratios.append(speeds["qconv"] / max(speeds["komm"], speeds.get("viterbi", 0)))
             cells = [
                 f"{speeds[name]:.3g}" if name in speeds else "-" for name in ("qconv", "komm", "viterbi")

@@ -49,7 +49,7 @@ def test_imports_point_backwards():
         ("import qconv", {"numpy"}),
         ("from qconv.cli.main import run; run(['--help'])", {"numpy"}),
         ("from qconv.cli.main import run; run(['info', 'medium', '--frames', '10'])", {"sinter"}),
-        ("import grouprings; list(grouprings.symmetric_involutions('D8'))", {"numba", "qconv"}),
+        ("from grouprings import *; list(symmetric_involutions(GroupRing('D8')))", {"numba", "qconv"}),
         ("from qconv.cli.main import run; run('simulate small --shots 10 --workers 1'.split())", set()),
     ],
 )

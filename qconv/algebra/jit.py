@@ -21,11 +21,12 @@ class _CompileNotice(event.Listener):
     """Logs once, when a kernel is first found missing from the cache."""
 
     given = False
+    text = "Compiling fast routines; later runs reuse them."
 
     def on_start(self, compile_event: Any) -> None:
         if not self.given and compile_event.data["dispatcher"].py_func.__module__.startswith("qconv."):
             self.given = True
-            logging.getLogger("qconv.progress").info("Compiling fast routines; later runs reuse them.")
+            logging.getLogger("qconv.progress").info(self.text)
 
     def on_end(self, compile_event: Any) -> None:
         pass
@@ -36,7 +37,14 @@ event.register("numba:compile", _CompileNotice())
 
 def kernel(function: Function) -> Function:
     """Compile with numba on first use, and keep the machine code on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        _CompileNotice.text = (
+            "Compiling fast routines. To reuse them, set NUMBA_CACHE_DIR to a writable folder."
+        )
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:

@@ -1,5 +1,6 @@
 """What CODE means: a catalogue name, or a file of any kind that holds a code."""
 
+import difflib
 import os
 import re
 import warnings
@@ -46,7 +47,9 @@ def load_code(source: str | os.PathLike[str], *, layout: str | None = None) -> Q
     if isinstance(source, str) and source in catalog():
         return catalog()[source].code()
     if not os.path.exists(source):
-        raise ValueError(f"{source} is neither a file nor a catalogue name; `qconv catalog` lists the names.")
+        close = difflib.get_close_matches(str(source), catalog(), n=1, cutoff=0.8)
+        remedy = f"did you mean {close[0]}?" if close else "`qconv catalog` lists the names."
+        raise ValueError(f"{source} is neither a file nor a catalogue name; {remedy}")
     if Path(source).suffix.lower() == ".stim":
         raise ValueError(f"{source} is a circuit, and a code is needed here.")
     return with_known_rings(_code_in(Source(source), layout))

@@ -14,11 +14,11 @@ def test_the_interval_is_scipys(hits, trials):
 @pytest.mark.parametrize(("block_rate", "together"), [(0.2, 0.5), (0.02, 0.3), (0.01, 0.9), (1, 0.01)])
 def test_intervals_cover_qubits_that_fail_together(block_rate, together):
     random, covered = np.random.default_rng(0), 0
-    for _ in range(500):
+    for _ in range(4000):
         failed = random.binomial(40, together, 500) * (random.random(500) < block_rate)
         rate = clustered_rate(failed.sum(), failed @ failed, 500, 40)
         covered += rate.low <= block_rate * together <= rate.high
-    assert covered >= 0.93 * 500
+    assert covered >= 0.94 * 4000
 
 
 def test_rounds_share_out_the_rate_of_the_block():
