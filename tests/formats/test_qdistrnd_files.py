@@ -1,4 +1,4 @@
-"""The example matrices of QDistRnd. They are GPL, so the tests need QDISTRND_MATRICES to name their folder."""
+"""The example matrices of QDistRnd. They are GPL, so QDISTRND_MATRICES must name a folder with them."""
 
 import os
 from pathlib import Path
