@@ -2,10 +2,12 @@
 
     python benchmarks/distance_speed.py [--cap 60]
 
-A peer that has no answer at the cap is stopped, and the ratio is then a lower bound.
+A peer that has no answer at the cap, or needs over 16 GB, is stopped, and the ratio is then a lower bound.
 """
 
 import argparse
+import resource
+from contextlib import suppress
 
 import komm
 import numpy as np
@@ -14,6 +16,9 @@ from measuring import duration, isolated, print_header, print_row, timed
 
 import qconv
 from grouprings import GroupRing
+from qconv.algebra.polymatrix import minimal_basis
+
+KOMM_GIGABYTES = 16
 
 
 def classical(name):
@@ -32,7 +37,13 @@ def ours(name, frames):
 
 def by_komm(taps):
     polynomials = (taps << np.arange(len(taps))[:, None, None]).sum(axis=0)
-    return timed(komm.ConvolutionalCode(polynomials.tolist()).free_distance)
+    resource.setrlimit(resource.RLIMIT_AS, (KOMM_GIGABYTES << 30,) * 2)
+
+    def free_distance():
+        with suppress(MemoryError):
+            return komm.ConvolutionalCode(polynomials.tolist()).free_distance()
+
+    return timed(free_distance)
 
 
 def by_qldpc(checks):
@@ -45,10 +56,12 @@ def main():
     parser.add_argument("--cap", type=float, default=60, help="seconds for each peer")
     cap = parser.parse_args().cap
     print_header("Job", "Distance", "qconv", "Peak", "Peer", "Ratio")
+    # komm's table of states would not fit into any memory.
+    (seconds, found), megabytes = isolated(ours, "large", None)
+    print_row("Free distance of `large`", found.upper, duration(seconds), f"{megabytes} MB", "-", "-")
     for name, frames in [
         ("small", None),
         ("medium", None),
-        ("large", None),
         ("small", 6),
         ("medium", 9),
         ("large", 8),
@@ -60,15 +73,16 @@ def main():
             answer, _ = isolated(by_qldpc, block.x_checks.astype(int), cap=cap)
         else:
             job, peer = f"Free distance of `{name}`", "komm"
-            try:
-                answer, _ = isolated(by_komm, np.array(classical(name).generator, dtype=int), cap=cap)
-            except MemoryError:
-                print_row(job, found, duration(seconds), f"{megabytes} MB", "komm: out of memory", "-")
-                continue
+            # The fewer states a generator has, the quicker komm is.
+            taps = minimal_basis(np.array(classical(name).generator, dtype=np.uint8))
+            answer, _ = isolated(by_komm, taps.astype(int), cap=cap)
         assert found.exact
-        assert answer is None or answer[1] == found.upper
-        theirs = f"no answer in {cap:g} s" if answer is None else duration(answer[0])
-        ratio = f"at least {cap / seconds:,.0f}" if answer is None else f"{answer[0] / seconds:,.1f}"
+        spent, distance = answer or (cap, None)
+        theirs, ratio = duration(spent), f"{spent / seconds:,.1f}"
+        assert distance in (None, found.upper)
+        if distance is None:
+            theirs = f"{'out of memory' if answer else 'no answer'} after {theirs}"
+            ratio = f"at least {int(spent / seconds):,}"
         print_row(job, found.upper, duration(seconds), f"{megabytes} MB", f"{peer}: {theirs}", ratio)
 
 

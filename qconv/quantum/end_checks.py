@@ -4,7 +4,7 @@ The generators that fit into a block leave light logical operators near its ends
 a logical qubit and rules out the operators that it anticommutes with; it never makes a new light one. The
 first come from the generators that the ends cut, as far as those commute. Then the light operators that are
 left are listed, and checks are chosen to rule out as many as possible each, until the list is empty. That
-last, empty list is the proof of the distance. Operators within one frame are ruled out too, so that a lost
+last, empty list is the proof of the distance. Operators within one frame are ruled out last, so that a lost
 frame is as harmless at the ends as between them.
 """
 
@@ -33,6 +33,7 @@ class EndSearch:
     Attributes:
         fixed: The generators that fit. They must be a minimal basis.
         proved: After `rule_out_below` has succeeded, no logical operator is lighter than this.
+        for_distance: How many of the chosen checks that takes. The rest are for lost frames.
         work: How long the listing took, in steps that do not depend on the machine.
     """
 
@@ -43,7 +44,7 @@ class EndSearch:
         self._random, self._types = np.random.default_rng(seed), ["X", "Z"] if is_css else ["XYZ"]
         self._survives_loss = gf2.rank(taps.reshape(-1, 2 * self._n)) == 2 * self._n
         self.fixed, cut = fitting_and_cut(taps, frames)
-        self.chosen, self.proved, self.work = self.fixed[:0], 0, 0
+        self.chosen, self.proved, self.for_distance, self.work = self.fixed[:0], 0, 0, 0
         if chosen is not None:
             self.chosen = gf2.extend_basis(self.fixed, chosen)
             return
@@ -62,18 +63,20 @@ class EndSearch:
         while unproved and len(self.chosen) <= most_checks:
             light |= {letters: self._light_operators(letters) for letters in unproved}
             unproved = [letters for letters in unproved if len(light[letters])]
-            while True:
-                unwanted = {key: np.vstack([rows, self._in_one_frame(key)]) for key, rows in light.items()}
-                letters = max(unwanted, key=lambda key: len(unwanted[key]))
-                if not len(unwanted[letters]) or len(self.chosen) > most_checks:
-                    break
-                self._add(self._best_check(unwanted[letters], letters)[None])
+            while any(map(len, light.values())) and len(self.chosen) <= most_checks:
+                self._rule_out_most(light)
                 # The new check may be one of the listed operators, which then counts no more.
                 logicals = np.concatenate(StandardForm(self.checks).logicals())
                 for key, operators in light.items():
                     operators = operators[~paulis.clashes(operators, self.chosen[-1])]
                     light[key] = operators[paulis.clashes(operators, logicals).any(axis=1)]
-        return len(self.chosen) <= most_checks
+        self.for_distance = len(self.chosen)
+        while len(self.chosen) <= most_checks:
+            lost = {letters: self._in_one_frame(letters) for letters in self._types}
+            if not any(map(len, lost.values())):
+                return True
+            self._rule_out_most(lost)
+        return False
 
     def fill_to(self, count: int) -> None:
         """Leave exactly so many chosen checks. Spare ones freeze the logical qubits nearest to the ends."""
@@ -87,6 +90,10 @@ class EndSearch:
                 if len(new):
                     self._add(new[:1])
                     open_places.append(place)
+
+    def _rule_out_most(self, unwanted: dict[str, Bits]) -> None:
+        letters = max(unwanted, key=lambda key: len(unwanted[key]))
+        self._add(self._best_check(unwanted[letters], letters)[None])
 
     def _add(self, operators: Bits) -> None:
         for operator in operators:

@@ -65,12 +65,11 @@ def terminated(code: "QuantumConvolutionalCode", frames: int, guard: int | None)
     order = np.argsort(starts, kind="stable")
     block = BlockCode(search.checks[order], code=code, boundary="terminated", check_frames=starts[order])
     if not complete:
-        warnings.warn(
-            f"With a guard of {guard} frames the distance is "
-            f"{block.distance(seconds=_SECONDS_FOR_A_DISTANCE)}, "
-            f"where the code has {ends.distance}; without the option the guard keeps it.",
-            stacklevel=3,
-        )
+        found = block.distance(seconds=_SECONDS_FOR_A_DISTANCE)
+        loss = f"where the code has {ends.distance}; without the option the guard keeps it."
+        if found.lower >= ends.distance:
+            loss = "but a frame that is lost near an end may not be recovered."
+        warnings.warn(f"With a guard of {guard} frames the distance is {found}, {loss}", stacklevel=3)
     elif search.proved < ends.distance:
         warnings.warn(
             f"The distance at the ends is only proved to be at least {search.proved}, of the code's "
@@ -122,16 +121,18 @@ def find_ends(code: "QuantumConvolutionalCode", *, tries: int = _TRIES, work: in
     while True:
         frames = _apart(depth, distance, len(taps) - 1)
         check_block_size(frames * code.n, 0, "Proving the ends takes")
-        sides: tuple[list[Bits], list[Bits]] = [], []
+        sides: tuple[list[tuple[int, Bits]], ...] = [], []
         proved, spent = distance, 0
         for seed in itertools.takewhile(lambda _: spent < work, range(tries)):  # noqa: B023
             search = EndSearch(taps, frames, is_css=code.is_css, seed=seed)
             search.rule_out_below(distance, frames * code.n)
             is_left = 2 * paulis.support(search.chosen).argmax(axis=1) < frames * code.n
             for side, rows in zip(sides, (is_left, ~is_left), strict=True):
-                side.append(paulis.into_frames(search.chosen[rows], code.n))
+                # Few checks make the default guard short, and few for the distance a shorter one safe.
+                cost = rows.sum() + rows[: search.for_distance].sum()
+                side.append((cost, paulis.into_frames(search.chosen[rows], code.n)))
             proved, spent = min(proved, search.proved), spent + search.work
-        left, right = (min(side, key=lambda rows: (len(rows), rows.sum())) for side in sides)
+        left, right = (min(side, key=lambda end: (end[0], end[1].sum()))[1] for side in sides)
         if not left[:, depth:].any() and not right[:, :-depth].any():
             return Ends(left[:, :depth], right[:, -depth:], distance, proved)
         depth += len(taps)

@@ -15,12 +15,14 @@ def test_the_ends_keep_the_distance(case):
         assert not code.k or block.distance().lower >= expected.upper
 
 
-@pytest.mark.parametrize(("name", "guard", "distance"), [("small", 2, 4), ("light", 2, 6), ("medium", 2, 8)])
-def test_guards_of_the_reference_codes(name, guard, distance):
+@pytest.mark.filterwarnings("ignore:With a guard of 2 .* lost near an end")
+@pytest.mark.parametrize("guard", [None, 2])
+@pytest.mark.parametrize(("name", "distance"), [("small", 4), ("light", 6), ("medium", 8)])
+def test_guards_of_the_reference_codes(name, distance, guard):
     code = qconv.load_code(name)
-    block = code.block(12, boundary="terminated")
+    block = code.block(12, boundary="terminated", guard=guard)
     found = block.distance()
-    assert (block.frames - 12, found.x.lower, found.z.lower) == (guard, distance, distance)
+    assert (block.frames - 12, found.x.lower, found.z.lower) == (guard or 3, distance, distance)
     inside = [
         bits_of(placed(row, t, block.frames))
         for t in range(block.frames - 3)
