@@ -102,7 +102,7 @@ def test_a_wrong_claim_is_found(wrong):
 
 def test_a_survey_gives_the_stored_entry():
     stored = CATALOG["small"]
-    again = survey(stored.code(), stored.name, stored.note)
+    again = survey(stored._plain_code(), stored.name, stored.note)
     assert again.weak_rings.keys() == stored.weak_rings.keys()
     assert replace(again, witness=stored.witness, weak_rings=stored.weak_rings) == stored
 
