@@ -1,5 +1,6 @@
 """Error rates against the strength of the noise."""
 
+import itertools
 import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 # These follow from the other keys, or change along a curve.
 _UNNAMED = ("p", "unencoded", "seed", "logical_qubits", "circuit")
 _MARKERS = "osD^Pv<>X*"
+# Up to so many strengths each get a tick of their own.
+_MOST_LABELLED = 6
 
 
 def plot_rates(
@@ -40,6 +43,11 @@ def plot_rates(
         raise ValueError("There is nothing to plot: no result has shots at a p above 0.")
     figure = new_figure(6.4, 4.4)
     axes = figure.add_subplot(xscale="log", yscale="log")
+    strengths = sorted({result.metadata["p"] for curve in curves.values() for result in curve})
+    axes.set_xlim(strengths[0] / 1.15, strengths[-1] * 1.15)
+    if len(strengths) <= _MOST_LABELLED and all(b > a * 1.2 for a, b in itertools.pairwise(strengths)):
+        axes.set_xticks(strengths, [f"{p:.3g}" for p in strengths])
+        axes.set_xticks([], minor=True)
     shared, labels = describe([curve[0] for curve in curves.values()])
     baselines: dict[str, dict[float, float]] = {}
     for index, (curve, label) in enumerate(zip(curves.values(), labels, strict=True)):

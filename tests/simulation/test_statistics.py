@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qconv import Result
+from qconv import Result, plot_rates
 from qconv.simulation.statistics import binomial_rate, clustered_rate
 
 
@@ -26,3 +26,10 @@ def test_rounds_share_out_the_rate_of_the_block():
     assert result.rate("round").value == pytest.approx(0.1)
     with pytest.raises(ValueError, match="per block"):
         result.rate("frame")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plot_of_one_point_with_no_error():
+    [axes] = plot_rates([Result({"p": 0.01}, "qconv", shots=1000)], per="block").axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0.01"]
+    assert axes.get_ylim()[0] < binomial_rate(0, 1000).high < axes.get_ylim()[1]
