@@ -78,7 +78,7 @@ def main():
             answer, _ = isolated(by_komm, taps.astype(int), cap=cap)
         assert found.exact
         spent, distance = answer or (cap, None)
-        theirs, ratio = duration(spent), f"{spent / seconds:,.1f}"
+        theirs, ratio = duration(spent), f"{spent / seconds:,.0f}"
         assert distance in (None, found.upper)
         if distance is None:
             theirs = f"{'out of memory' if answer else 'no answer'} after {theirs}"

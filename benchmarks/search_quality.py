@@ -42,7 +42,7 @@ def measure(group, blocks, weight, floor, seconds):
 
     best = qconv.find_code(group, blocks=blocks, max_check_weight=weight, seconds=seconds, progress=watch)
     when = f"{reached[0]:.1f} s" if reached else "not reached"
-    print_row(group, blocks, weight or "any", floor, when, best.distance, best.code.check_weight)
+    print_row(group, blocks, weight or "any", floor, when, best.distance.lower, best.code.check_weight)
 
 
 def main():
@@ -50,7 +50,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=20, help="for each search")
     seconds = parser.parse_args().seconds
     print_header(
-        "Group", "Blocks", "Check weight", "Floor", "Proved after", f"Best in {seconds:g} s", "Its weight"
+        "Group", "Blocks", "Check weight", "Floor", "Proved after", f"Proved in {seconds:g} s", "Its weight"
     )
     for row in FLOORS:
         measure(*row, seconds)
