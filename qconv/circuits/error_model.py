@@ -75,4 +75,8 @@ def either(p: float, q: float) -> float:
 
 def undecomposed_dem(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     """Faults of these codes flip many detectors and do not split into the edges of a matching graph."""
-    return circuit.detector_error_model(decompose_errors=False, approximate_disjoint_errors=True)
+    try:
+        return circuit.detector_error_model(decompose_errors=False, approximate_disjoint_errors=True)
+    except ValueError as error:
+        cause = str(error).partition("\n")[0]
+        raise ValueError(f"{cause} stim's detector_error_model() gives the details.") from error

@@ -35,7 +35,7 @@ class Experiment:
             ``"memory"``, rounds of syndrome extraction with ancillas; or ``"stream"``, which encodes, sends,
             checks and reads out frame by frame on a fixed number of qubits.
         frames: The frames of logical qubits. By default 100 for a stream, 1 for a block code, and otherwise
-            the first number from 10 on for which no drop in distance is known.
+            the first number, of at least 10 and over three times the memory, with no known drop in distance.
         boundary: ``"tail-biting"``, the default, or ``"terminated"``. A stream is always terminated.
         guard: The extra frames of a terminated block. By default as many as keep the distance.
         rounds: Of syndrome measurement. By default 3 for a memory, and 1 otherwise.
@@ -115,13 +115,16 @@ class Experiment:
     def unencoded_failure(self, noise: Noise) -> float | None:
         """The probability that one bare qubit fails, in this basis, under the same noise for the same time.
 
-        None for a stream with noisy gates, where no one time is the fair one.
+        Bare qubits are spread evenly over the frames. None for a stream with noisy gates, where no one time
+        is the fair one.
         """
         if self.kind == "stream" and noise.name in GATE_NOISE:
             return None
-        if self.kind != "memory":
-            return noise.bare_failure(Exposure(self.code.n, crossings=self.rounds), self.basis)
-        return noise.bare_failure(self._memory_exposure, self.basis)
+        exposure = self._memory_exposure if self.kind == "memory" else Exposure(self.code.n, self.rounds)
+        failure = noise.bare_failure(exposure, self.basis)
+        if noise.lost_frames is None:
+            return failure
+        return failure * sum(frame < self.frames for frame in noise.lost_frames) / self.frames
 
     @cached_property
     def _memory_exposure(self) -> Exposure:

@@ -32,6 +32,10 @@ def fault_distance(
     >>> print(fault_distance(repetition))
     3 (exact)
     """
+    if "HERALDED_" in str(circuit):
+        raise ValueError(
+            "Heralded faults are never undetected; for a fault distance, use depolarizing noise."
+        )
     budget, model = Budget(seconds), ErrorModel.from_circuit(circuit)
     if not model.num_observables:
         raise ValueError("The circuit has no observables, so it has no fault distance.")
@@ -61,8 +65,7 @@ def _lightest(
     if len(faults) * (detectors.shape[1] + observables.shape[1]) > MAX_ENTRIES:
         raise ValueError(
             f"{len(faults):,} faults on {detectors.shape[1]:,} detectors and {observables.shape[1]:,} "
-            "observables "
-            f"are past the limit of {MAX_ENTRIES:,} for their product; use fewer rounds or frames."
+            f"observables are past the limit of {MAX_ENTRIES:,} for their product; use a smaller circuit."
         )
     checks, logicals = detectors.T.toarray(), observables.T.toarray()
     if not len(gf2.extend_basis(checks, logicals)):

@@ -27,7 +27,7 @@ def parse_matrix(text: str, field: Field) -> Symbols:
         for j, cell in enumerate(row):
             matches = list(_TERM.finditer(cell))
             if not cell or "".join(match[0] for match in matches) != cell:
-                raise ValueError(f"Cannot read the polynomial {cell!r}. Write it like 1 + 2z + z^3.")
+                raise ValueError(f"Cannot read the polynomial {cell!r}. Write it like 1 + z + z^3.")
             for sign, digits, z, power in (match.groups() for match in matches):
                 if int(digits or 1) >= field.order:
                     raise ValueError(

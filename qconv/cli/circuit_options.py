@@ -28,7 +28,8 @@ Kind = Annotated[
 Frames = Annotated[
     int | None,
     Option(
-        help="Frames of logical qubits.  [default: 10, or the next ring with no known drop; a stream: 100]"
+        help="Frames of logical qubits.  [default: the first ring with no known drop, of at least 10 and "
+        "over three times the memory; a stream: 100; a block code: 1]"
     ),
 ]
 Boundary = Annotated[

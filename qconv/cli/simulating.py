@@ -162,9 +162,9 @@ def _noises(names: list[str], strengths: str | None, **given: Any) -> list[Any]:
 
     noises = []
     for name in names:
-        default = (
-            "1" if given["lost_frames"] else _GATE_STRENGTHS if name in GATE_NOISE[1:] else _CHANNEL_STRENGTHS
-        )
+        default = _GATE_STRENGTHS if name in GATE_NOISE[1:] else _CHANNEL_STRENGTHS
+        if name == "frame-loss" and given["lost_frames"]:
+            default = "1"
         own = {key: value for key, value in given.items() if OPTIONS[key][0] not in set(names) - {name}}
         for p in options.number_list("--p", default if strengths is None else strengths, float):
             noises.append(shared.make_noise(name, p, **own))

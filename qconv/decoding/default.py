@@ -12,6 +12,7 @@ from ..algebra.gf2 import Bits, Indices
 from ..circuits.error_model import ErrorModel
 from . import layout
 from .beam import make_scratch
+from .erasures import erasable_in, solve_erasures
 from .heralds import Heralded, separate_heralds
 from .interface import FAILED, Decoder, Solver, require_at_least
 from .window import Shape, Shots, Window, cut_out, decode_window, effects_of, place
@@ -61,9 +62,12 @@ class SearchDecoder(Decoder):
         explained = np.ones(model.num_detectors, dtype=np.uint8)
         explained[heralded.heralds] = 0
         must_clear = np.packbits(explained, bitorder="little")
+        erasable = erasable_in(heralded)
 
         def solve(events: Bits) -> tuple[Bits, Bits]:
-            shots = windows.decode(events)
+            shots = windows.shots_of(events)
+            solve_erasures(erasable, windows.effects, must_clear, shots)
+            windows.decode(shots)
             shots.outcomes[(shots.events & must_clear).any(axis=1)] = FAILED
             return shots.flips, shots.outcomes
 
@@ -115,7 +119,7 @@ class Windows:
 
     def __init__(self, heralded: Heralded, cuts: Iterable[Cut], beam_width: int) -> None:
         model = heralded.model
-        self._effects, self._observable_bytes = effects_of(model), (model.num_observables + 7) // 8
+        self.effects, self._observable_bytes = effects_of(model), (model.num_observables + 7) // 8
         self._windows: list[tuple[Shape, Window]] = []
         shapes: dict[bytes, Shape] = {}
         places, sizes = np.full(model.num_detectors, -1), np.diff(model.detectors.indptr)
@@ -123,7 +127,7 @@ class Windows:
             if not len(faults):
                 continue
             _require_fit(len(detectors), int(sizes[faults].sum()))
-            planes = cut_out(self._effects, faults.astype(np.int64), detectors.astype(np.int64), places)
+            planes = cut_out(self.effects, faults.astype(np.int64), detectors.astype(np.int64), places)
             p, freed_by = model.probabilities[faults], heralded.freed_by[faults]
             key = hashlib.sha1(b"".join(a.tobytes() for a in (planes, p, np.minimum(freed_by, 0)))).digest()
             if key not in shapes:
@@ -139,13 +143,14 @@ class Windows:
         words, faults_most = np.max([(1, 1), *(shape.planes.shape for shape in shapes.values())], axis=0)
         self._scratch = make_scratch(int(words), int(faults_most), int(beam_width))
 
-    def decode(self, events: Bits) -> Shots:
-        """Changes ``events``."""
+    def shots_of(self, events: Bits) -> Shots:
+        """With nothing committed yet. Decoding them changes ``events``."""
         flips = np.zeros((len(events), self._observable_bytes), dtype=np.uint8)
-        shots = Shots(events, flips, np.zeros(len(events), dtype=np.uint8))
+        return Shots(events, flips, np.zeros(len(events), dtype=np.uint8))
+
+    def decode(self, shots: Shots) -> None:
         for shape, window in self._windows:
-            decode_window(shape, window, self._effects, self._scratch, self._widths[shape], shots)
-        return shots
+            decode_window(shape, window, self.effects, self._scratch, self._widths[shape], shots)
 
 
 def _require_fit(detectors: int, entries: int) -> None:

@@ -123,7 +123,8 @@ class StreamDecoder:
         size, bits = syndromes[0].size, 2 * self._code.n
         parts = [syndromes, self._erased] if erasable else [syndromes]
         events = np.hstack([part.reshape(len(part), -1) for part in parts])
-        shots = windows.decode(np.packbits(events, axis=1, bitorder="little"))
+        shots = windows.shots_of(np.packbits(events, axis=1, bitorder="little"))
+        windows.decode(shots)
         self.fallbacks += int(np.count_nonzero(shots.outcomes == FALLBACK))
         self.failures += int(np.count_nonzero(shots.outcomes == FAILED))
         syndromes[:] = np.unpackbits(shots.events, axis=1, count=size, bitorder="little").reshape(

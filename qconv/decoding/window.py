@@ -148,7 +148,7 @@ def decode_window(
         else:
             _search_sides(shape.problem, shape.sides, scratch, job, left)
     for shot in np.flatnonzero(states).tolist():
-        columns = shape.fallback(syndromes[shot], _free_now(shots.events[shot], window.heralds))
+        columns = shape.fallback(syndromes[shot], free_now(shots.events[shot], window.heralds))
         shots.outcomes[shot] = max(shots.outcomes[shot], FAILED if columns is None else FALLBACK)
         if columns is not None:
             _commit(job, shot, columns, 0)
@@ -160,7 +160,7 @@ def _is_free(events: Bits, herald: int) -> bool:
 
 
 @kernel
-def _free_now(events: Bits, heralds: Indices) -> Indices:
+def free_now(events: Bits, heralds: Indices) -> Indices:
     free, count = np.empty(len(heralds), dtype=np.int64), 0
     for i in range(len(heralds)):
         free[count] = i
@@ -190,16 +190,22 @@ def _gather(events: Bits, window: Window) -> tuple[Words, Bits]:
     return syndromes, states
 
 
+@inline
+def apply_fault(effects: Effects, shots: Shots, shot: int, fault: int) -> None:
+    detector_starts, detectors, observable_starts, observables = effects
+    for entry in range(detector_starts[fault], detector_starts[fault + 1]):
+        shots.events[shot, detectors[entry] >> 3] ^= 1 << (detectors[entry] & 7)
+    for entry in range(observable_starts[fault], observable_starts[fault + 1]):
+        shots.flips[shot, observables[entry] >> 3] ^= 1 << (observables[entry] & 7)
+
+
 @kernel
 def _commit(job: _Job, shot: int, columns: Indices, offset: int) -> None:
-    (detector_starts, detectors, observable_starts, observables), shots = job.effects, job.shots
+    effects, shots = job.effects, job.shots
     for column in columns:
         fault = job.commits[offset + column]
         if fault >= 0:
-            for entry in range(detector_starts[fault], detector_starts[fault + 1]):
-                shots.events[shot, detectors[entry] >> 3] ^= 1 << (detectors[entry] & 7)
-            for entry in range(observable_starts[fault], observable_starts[fault + 1]):
-                shots.flips[shot, observables[entry] >> 3] ^= 1 << (observables[entry] & 7)
+            apply_fault(effects, shots, shot, fault)
 
 
 @kernel
@@ -232,7 +238,7 @@ def _search_erased(
 ) -> None:
     scratch.tally[WORK] = 0
     for shot in chosen:
-        free = _free_now(job.shots.events[shot], heralds)
+        free = free_now(job.shots.events[shot], heralds)
         solved, paid, taken = search_modulo(
             problem, free_planes, free, scratch, job.syndromes[shot], job.width
         )

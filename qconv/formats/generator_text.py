@@ -16,7 +16,7 @@ _LABEL = re.compile(r"^\s*[gsmk]_?[\d₀-₉]*\s*[:=]", re.IGNORECASE)
 _GF4_MARK = re.compile(r"^\s*GF\(4\)\s*:?", re.IGNORECASE)
 # Each line is of the first kind that it fits.
 _KINDS = {
-    "numbers": re.compile(r'[-+\d\s.,;|"\[\]e]+'),
+    "numbers": re.compile(r'[-+\d\s.,;|"\[\]eE]+'),
     "paulis": re.compile(r'\s*"?[-+]?[IXYZixyz_\s|,;"⊗]+'),
     "polynomials": re.compile(r'[-+*^\d\s,;&|"()\[\]{}Dzwω⁻⁰¹²³⁴-⁹\u0304\u0305]+'),
 }
@@ -81,8 +81,10 @@ def _read(
 
 def _pauli_row(text: str) -> Symbols:
     text = re.sub(r"\s*⊗\s*", "", text.replace('"', "")).strip().rstrip(" \t,;")
-    # Letters that all stand apart are the qubits of a frame, and not frames of one qubit.
+    # Letters that all stand apart are the qubits of a frame, and not frames of one qubit. Wider gaps end one.
     if not re.search(r"\w\w", text) and not re.search(r"^[,;]|[,;]\s*[,;]|\t\t", text):
+        if "|" not in text and re.search(r"\w \w", text):
+            text = re.sub(r"(?<=\w)(\s\s+|\t)(?=\w)", "|", text)
         text = re.sub(r"[\s,;]", "", text)
     if re.fullmatch(r"[+IXYZixyz_|\s,;]*", text) and re.search("[,;]", text):
         raise ValueError("Write one generator a line, with spaces or bars between its frames, not commas.")

@@ -52,6 +52,11 @@ class BlockCode(StabilizerCode):
         """All frames, those of the guard too."""
         return self.n // self.frame_size
 
+    @property
+    def is_css(self) -> bool:
+        """Whether the code is CSS. A short block of another may look so, but its logicals are mixed."""
+        return self.code.is_css
+
     @cached_property
     def k(self) -> int:
         return self.n - gf2.rank(self.checks)

@@ -129,7 +129,7 @@ def find_ends(code: "QuantumConvolutionalCode", *, tries: int = _TRIES, work: in
             is_left = 2 * paulis.support(search.chosen).argmax(axis=1) < frames * code.n
             for side, rows in zip(sides, (is_left, ~is_left), strict=True):
                 # Few checks make the default guard short, and few for the distance a shorter one safe.
-                cost = rows.sum() + rows[: search.for_distance].sum()
+                cost = 2 * rows.sum() + 3 * rows[: search.for_distance].sum()
                 side.append((cost, paulis.into_frames(search.chosen[rows], code.n)))
             proved, spent = min(proved, search.proved), spent + search.work
         left, right = (min(side, key=lambda end: (end[0], end[1].sum()))[1] for side in sides)

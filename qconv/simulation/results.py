@@ -108,10 +108,23 @@ def tally(blank: Result, decoded: Decoded, actual: Bits, owners: Mapping[str, In
     return replace(blank, shots=len(actual), errors=int((is_wrong | decoded.failed).sum()), counts=counts)
 
 
+def without_repeats(results: Iterable[Result]) -> list[Result]:
+    """One result for each task. Runs with a seed hold the same shots, so of those only the longest counts."""
+    totals: dict[object, Result] = {}
+    for index, result in enumerate(results):
+        if (known := totals.get(key := result.task_id or index)) is None:
+            totals[key] = result
+        else:
+            totals[key] = (
+                max(known, result, key=lambda r: r.shots) if "seed" in known.metadata else known + result
+            )
+    return list(totals.values())
+
+
 def pooled(results: Iterable[Result]) -> list[Result]:
     """Results that differ in their seed alone are independent samples of one rate, and are added up."""
     groups: dict[str, Result] = {}
-    for result in results:
+    for result in without_repeats(results):
         metadata = {key: value for key, value in result.metadata.items() if key != "seed"}
         key = repr((result.decoder, sorted(metadata.items()), "seed" in result.metadata or result.task_id))
         groups[key] = groups[key] + result if key in groups else replace(result, metadata=metadata)

@@ -5,17 +5,21 @@ import json
 import os
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
 import sinter
 
 from ..files import decode, read_text, require_writable
-from .results import Result
+from .results import Result, without_repeats
 
 _COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
+# The row with a task's first shot has this count, which shows where files with the same shots were joined.
+_STARTS = "starts"
 
 
 def read_results(*paths: str | os.PathLike[str]) -> list[Result]:
@@ -23,19 +27,15 @@ def read_results(*paths: str | os.PathLike[str]) -> list[Result]:
 
     Files with the same task and seed hold the same shots, so of those only the longest run counts.
     """
-    totals: dict[str, Result] = {}
+    totals: list[Result] = []
     for path in paths:
         rows = _Rows(path)
         whole, _, last = read_text(path).rpartition("\n")
         rows.take(whole)
         if last.strip() and not rows.take_if_whole(last):
             warnings.warn(f"The last line of {path} was cut short, and is left out.", stacklevel=2)
-        for key, result in rows.totals.items():
-            if key in totals:
-                seeded = "seed" in result.metadata
-                result = max(result, totals[key], key=lambda r: r.shots) if seeded else result + totals[key]
-            totals[key] = result
-    return list(totals.values())
+        totals += rows.totals.values()
+    return without_repeats(totals)
 
 
 class ResultsFile:
@@ -67,6 +67,8 @@ class ResultsFile:
             if file is None:
                 self._rows.add(batch)
                 return
+            if not first_shot:
+                batch = replace(batch, counts={**batch.counts, _STARTS: 1})
             header = "" if self._rows.columns else sinter.CSV_HEADER + "\n"
             file.write(f"{header}{batch.to_sinter().to_csv_line()}\n".encode())
             self._catch_up(file)
@@ -110,9 +112,16 @@ class _Rows:
         self.path, self._line, self.delimiter = path, 0, ","
         self.columns: list[str] | None = None
         self.totals: dict[str, Result] = {}
+        self._starts: Counter[str] = Counter()
 
     def add(self, result: Result) -> None:
-        known = self.totals.get(result.task_id)
+        counts = dict(result.counts)
+        self._starts[result.task_id] += counts.pop(_STARTS, 0)
+        if self._starts[result.task_id] > 1:
+            raise ValueError(
+                "Runs with the same seed were joined, so these shots would count twice; use their own files."
+            )
+        known, result = self.totals.get(result.task_id), replace(result, counts=counts)
         self.totals[result.task_id] = known + result if known else result
 
     def take(self, text: str) -> None:

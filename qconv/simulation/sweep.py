@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ..budget import Budget
 from ..circuits.experiment import Experiment
-from ..circuits.noise import Noise
+from ..circuits.noise import GATE_NOISE, Noise
 from ..decoding.interface import Decoder, require_at_least
 from ..decoding.registry import decoder_named
 from ..parallel import Scheduler, worker_pool
@@ -68,8 +68,17 @@ def simulate(
         _require_something_to_count(experiment)
     file = ResultsFile(path)
     tasks = [task for experiment in experiments for task in tasks_of(experiment, noises, chosen, int(seed))]
-    if shots is None and seconds is None and any(not noise.p for noise in noises):
-        raise ValueError("With p = 0 there is never an error to stop at; give shots too.")
+    facts = [task.blank.metadata for task in tasks]
+    if (
+        shots is None
+        and seconds is None
+        and any(not fact["p"] or fact.get("unencoded") == 0 for fact in facts)
+    ):
+        raise ValueError(
+            "This noise fails no bare qubit, so there may be no error to stop at; give shots too."
+        )
+    if any(fact["experiment"] == "stream" and fact["noise"] in GATE_NOISE for fact in facts):
+        warnings.warn("A stream is not fault tolerant: one faulty operation can fail a qubit.", stacklevel=2)
     budget = Budget(seconds)
 
     def totals() -> list[Result]:

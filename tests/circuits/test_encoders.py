@@ -113,3 +113,20 @@ def test_networks_are_shorter_than_qiskits(name):
     theirs, ours = synth_cnot_count_full_pmh(unit.T > 0), cnot_network(unit)
     assert len(ours.gates) < theirs.size()
     assert ours.depth < theirs.depth()
+
+
+@pytest.mark.parametrize(
+    ("stabilizers", "frames", "boundary"),
+    [
+        (["YYZ YYI"], 1, "tail-biting"),
+        (["XY XX XY"], 2, "tail-biting"),
+        (["XIIY YZXX", "XIXZ XZYY"], 1, "terminated"),
+    ],
+)
+def test_a_block_that_only_looks_css_has_the_right_signs(stabilizers, frames, boundary):
+    block = qconv.QuantumConvolutionalCode.from_stabilizers(stabilizers).block(frames, boundary=boundary)
+    simulator = stim.TableauSimulator()
+    simulator.do(qconv.encoder(block).circuit)
+    assert {
+        simulator.peek_observable_expectation(pauli(row)) for row in [*block.checks, *block.logical_z]
+    } == {1}

@@ -113,3 +113,18 @@ def test_a_time_budget_gives_bounds():
 def test_refusals(text, message):
     with pytest.raises(ValueError, match=message):
         qconv.fault_distance(stim.Circuit(text))
+
+
+def test_a_memory_that_only_looks_css_has_whole_observables():
+    code = qconv.QuantumConvolutionalCode.from_stabilizers(["YYZ YYI"])
+    circuit = qconv.Experiment(code, "memory", frames=1, basis="X").circuit()
+    assert qconv.fault_distance(qconv.Noise("circuit", 0.01).apply(circuit)).upper == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("HERALDED_ERASE(0.1) 0;M 0", "Heralded"), ("H 0;X_ERROR(0.1) 0;M 0", r"\A.*non-deterministic.*\Z")],
+)
+def test_circuits_without_a_fault_distance(text, message):
+    with pytest.raises(ValueError, match=message):
+        qconv.fault_distance(stim.Circuit(f"{text};OBSERVABLE_INCLUDE(0) rec[-1]".replace(";", "\n")))

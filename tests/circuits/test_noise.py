@@ -146,3 +146,11 @@ def test_any_one_frame_of_a_terminated_block_can_be_lost(name):
 def test_refusals(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(("lost", "share"), [(None, 1), ([], 0), ([1], 1 / 6), ([0, 5], 1 / 3)])
+def test_bare_qubits_fail_only_in_frames_that_can_be_lost(lost, share):
+    noise = Noise("frame-loss", 0.5, lost_frames=lost)
+    assert Experiment(qconv.load_code("small"), frames=6).unencoded_failure(noise) == pytest.approx(
+        0.375 * share
+    )

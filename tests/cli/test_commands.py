@@ -145,6 +145,7 @@ def test_a_weak_ring_is_pointed_out(command):
         ("circuit small --noise pink --p 0.1 -o out", "depolarizing"),
         ("circuit small --experiment memory --rounds 0 -o out", "rounds"),
         ("simulate small --p 0.01,-0.1 -o out", "-0.1"),
+        ("simulate small --lost-frames 1 -o out", "frame-loss"),
         ("simulate small --shots 0 -o out", "shots"),
         ("simulate small --decoder magic -o out", "bposd"),
         ("simulate small --plot rates.xyz -o out", "png"),

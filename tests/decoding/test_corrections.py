@@ -163,3 +163,21 @@ def test_many_streams_at_once_decode_as_each_alone():
     pushed = [decoder.push(syndromes[:, t]) for t in range(20)][decoder.delay :]
     together = np.hstack([np.stack(pushed, axis=1), decoder.finish(syndromes[:, 20:])])
     assert np.array_equal(together, [run_stream(decoder, code, one) for one in errors])
+
+
+@pytest.mark.parametrize(("name", "frames", "p"), [("medium", 50, 0.19), ("fgg-binary-3", 200, 0.25)])
+def test_erasures_that_outlast_a_window_are_solved_exactly(name, frames, p):
+    block, random = qconv.load_code(name).block(frames), np.random.default_rng(0)
+    decoder = qconv.BlockDecoder(block)
+    for _ in range(60):
+        erased = random.random(block.n) < p
+        syndrome = decoder.syndrome(pauli(random.integers(0, 2, 2 * block.n) * np.tile(erased, 2)))
+        correction = decoder.decode(syndrome, erased=np.flatnonzero(erased))
+        assert erased[correction.pauli_indices()].all()
+        assert np.array_equal(decoder.syndrome(correction), syndrome)
+
+
+def test_a_long_stream_of_erasures_is_corrected():
+    experiment = qconv.Experiment(qconv.load_code("large"), "stream", frames=50)
+    [result] = qconv.simulate(experiment, qconv.Noise("erasure", 0.17), shots=300, workers=1)
+    assert result.errors == result.counts["fallbacks"] == 0

@@ -198,3 +198,15 @@ def test_what_is_no_file(tmp_path):
         qconv.load_code("smal")
     with pytest.raises(ValueError, match="is a folder"):
         qconv.load_code(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("gap", "stabilizer"), [(" ", "XXXXZY"), ("   ", "XXX XZY"), ("\t", "XXX XZY"), (" | ", "XXX XZY")]
+)
+def test_letters_that_stand_apart_keep_their_frames(file, gap, stabilizer):
+    assert qconv.load_code(file(f"X X X{gap}X Z Y\n")).stabilizers == [stabilizer]
+
+
+def test_numbers_as_a_spreadsheet_writes_them(file):
+    path = file("1E+00,1E+00,0E+00\n")
+    assert qconv.load_css_code(path, path).stabilizers == ["XXI", "ZZI"]

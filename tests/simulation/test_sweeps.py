@@ -12,6 +12,7 @@ import sinter
 import stim
 
 import qconv
+from qconv.simulation.results import pooled
 
 EXPERIMENT = qconv.Experiment(qconv.load_code("small"), "channel", frames=6)
 NOISES = [qconv.Noise("bitflip", p) for p in (0.01, 0.03)]
@@ -164,3 +165,29 @@ def test_the_plot_shows_the_rates_and_the_unencoded_qubit(tmp_path):
 def test_what_is_no_experiment_is_refused():
     with pytest.raises(ValueError, match=r"qconv\.Experiment"):
         qconv.simulate(stim.Circuit("M 0"), NOISES, shots=1)
+
+
+def test_the_same_shots_never_count_twice(tmp_path):
+    short, long, joined = (tmp_path / name for name in ("short.csv", "long.csv", "joined.csv"))
+    results = [*run(shots=200, path=short), *(longest := run(shots=300, path=long))]
+    assert [result.shots for result in pooled(results)] == [300, 300]
+    assert qconv.read_results(short, long) == longest
+    combined = subprocess.run(
+        [TOOLS / "sinter", "combine", short, long], capture_output=True, text=True
+    ).stdout
+    for text in (short.read_text() + long.read_text(), combined):
+        joined.write_text(text)
+        with pytest.raises(ValueError, match="count twice"):
+            qconv.read_results(joined)
+
+
+@pytest.mark.parametrize("noise", [qconv.Noise("bitflip", 0), qconv.Noise("phaseflip", 0.1)])
+def test_waiting_for_errors_that_never_come_is_refused(noise):
+    with pytest.raises(ValueError, match="give shots too"):
+        qconv.simulate(qconv.Experiment(EXPERIMENT.code, frames=6, basis="Z"), noise, errors=10)
+
+
+def test_a_stream_with_noisy_operations_comes_with_a_warning():
+    stream = qconv.Experiment(EXPERIMENT.code, "stream", frames=2)
+    with pytest.warns(UserWarning, match="not fault tolerant"):
+        qconv.simulate(stream, qconv.Noise("phenomenological", 0.001), shots=1, workers=1)
