@@ -61,9 +61,10 @@ def is_logical(block, operator):
 
 
 def brute_force_distance(block):
+    checks = [pauli(row) for row in block.checks]
     for weight in range(1, block.n + 1):
         for operator in stim.PauliString.iter_all(block.n, min_weight=weight, max_weight=weight):
-            if is_logical(block, operator):
+            if all(map(operator.commutes, checks)) and is_logical(block, operator):
                 return weight
     raise AssertionError("The block has no logical qubits.")
 

@@ -42,7 +42,8 @@ def effects_of(model: ErrorModel) -> Effects:
 class Shape:
     """Faults as a window sees them. Windows that look alike share one, with its tables.
 
-    Faults that flip the same detectors of the window become one column, that of the likeliest.
+    Faults that flip the same detectors of the window become one column, that of the likeliest. Those that
+    reach past the window may yet be told apart, and add to its probability; the others are its rivals.
     """
 
     def __init__(
@@ -54,7 +55,9 @@ class Shape:
         _, likeliest, column_of = np.unique(planes.T[order], axis=0, return_index=True, return_inverse=True)
         seen = planes[:, order[likeliest]].any(axis=0)
         self.faults = order[likeliest][seen]
-        summed = np.bincount(column_of.ravel(), (probabilities * ~heralded)[order])[seen]
+        adds = np.bitwise_count(planes).sum(axis=0) < sizes
+        adds[self.faults] = True
+        summed = np.bincount(column_of.ravel(), (probabilities * (adds & ~heralded))[order])[seen]
         self.probabilities = np.minimum(0.5, np.maximum(summed, probabilities[self.faults]))
         self.planes = np.ascontiguousarray(planes[:, self.faults])
         self.free_faults = np.flatnonzero(freed_by != NEVER_FREE)

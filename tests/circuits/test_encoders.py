@@ -39,7 +39,7 @@ def test_block_codes_and_catastrophic_ones(stabilizers):
 
 
 def test_generators_whose_product_is_minus_one():
-    with pytest.warns(UserWarning, match="rules out the sign"):
+    with pytest.warns(UserWarning, match="not all can have the sign"):
         made = qconv.encoder(code_of(["XX", "ZZ", "YY"]).block(1))
     assert made.circuit.to_tableau().to_stabilizers(canonicalize=True) == [
         stim.PauliString(p) for p in ("XX", "ZZ")

@@ -106,8 +106,8 @@ def test_agree_with_brute_force(seed):
         chosen[name] = np.arange(64), decoded.observables[:, 0]
     assert likeliest[chosen["viterbi"]] == pytest.approx(likeliest.max(axis=1))
     assert total[chosen["ml"]] == pytest.approx(total.max(axis=1))
-    # The default is not exact, and adds up faults that flip the same detectors.
-    assert total[chosen["qconv"]].sum() > 0.99 * total[chosen["viterbi"]].sum()
+    # The default rounds its weights.
+    assert likeliest[chosen["qconv"]] == pytest.approx(likeliest.max(axis=1), rel=0.05)
 
 
 def dem_of(name, noise, p, **options):

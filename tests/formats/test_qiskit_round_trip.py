@@ -60,7 +60,10 @@ def test_operators_keep_their_order_past_64_qubits(case, frames):
     [{"kind": "channel"}, {"kind": "memory", "rounds": 2, "basis": "X"}, {"kind": "stream", "frames": 3}],
 )
 def test_one_error_fires_the_same_detectors_through_an_export(tmp_path, format, options):
-    clean = qconv.Experiment(SMALL, **{"frames": 9, **options}).circuit().flattened()
+    # qiskit reads OpenQASM 3 slowly, so the other formats test over 64 qubits.
+    clean = (
+        qconv.Experiment(SMALL, **{"frames": 4 if format == "qasm3" else 9, **options}).circuit().flattened()
+    )
     at, mark = [(i, gate) for i, gate in enumerate(clean) if gate.tag.startswith("channel")][1]
     qubit = mark.targets_copy()[-1].value
     expected = (clean[:at] + stim.Circuit(f"Y_ERROR(1) {qubit}") + clean[at:]).compile_detector_sampler()
