@@ -33,9 +33,7 @@ def main():
     for name, code in codes.items():
         for p in PROBABILITIES:
             decoder = classical.BeliefPropagationDecoder(code, p=p)
-            counts = classical.simulate_channel(
-                decoder, p=p, frames=FRAMES, shots=SHOTS, max_errors=MAX_ERRORS
-            )
+            counts = classical.simulate_channel(decoder, p=p, frames=FRAMES, shots=SHOTS, errors=MAX_ERRORS)
             if counts.interrupted:
                 return
             curves[name].append(counts)

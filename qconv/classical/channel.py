@@ -83,14 +83,14 @@ def simulate_channel(
     p: float,
     frames: int = 100,
     shots: int = 1000,
-    max_errors: int | None = None,
+    errors: int | None = None,
     seconds: float | None = None,
     seed: int = 0,
     progress: Callable[[ErrorCounts], None] | None = None,
 ) -> ErrorCounts:
     """Send random messages of ``frames`` frames through the channel and the decoder, and count.
 
-    It stops early at ``max_errors`` failed words, after ``seconds``, or on Ctrl-C.
+    It stops early at ``errors`` failed words, after ``seconds``, or on Ctrl-C.
 
     >>> from qconv.classical import design_code
     >>> simulate_channel(design_code("1/2", errors=3).decoder, p=0.001, shots=20).errors
@@ -100,9 +100,7 @@ def simulate_channel(
     check_simulation(code, p, frames, shots)
     counts = ErrorCounts(p, frames)
     try:
-        while (
-            counts.shots < shots and (max_errors is None or counts.errors < max_errors) and not budget.spent
-        ):
+        while counts.shots < shots and (errors is None or counts.errors < errors) and not budget.spent:
             message = code.field.random((frames, code.k), rng)
             received = symmetric_channel(code.encode(message, boundary=decoder.boundary), code.field, p, rng)
             try:

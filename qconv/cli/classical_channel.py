@@ -85,7 +85,7 @@ def simulate(
     frames: Annotated[int, Option(help="Message frames in a word.")] = 100,
     boundary: Boundary = "terminated",
     shots: Annotated[int, Option(help="Words at each p.")] = 1000,
-    max_errors: Annotated[
+    errors: Annotated[
         int | None, Option(min=1, help="Go on to the next p after so many failed words.")
     ] = None,
     seconds: Annotated[float | None, Option(help="The time budget at each p.")] = None,
@@ -123,7 +123,7 @@ def simulate(
                 p=rate,
                 frames=frames,
                 shots=shots,
-                max_errors=max_errors,
+                errors=errors,
                 seconds=seconds,
                 seed=seed,
                 progress=lambda c, name=name: line.update(

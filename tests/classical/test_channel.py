@@ -48,7 +48,7 @@ def test_seeds_and_ways_to_stop():
         if counts.shots == 4:
             raise KeyboardInterrupt
 
-    runs = [simulate_channel(DECODER, p=0.05, max_errors=10, seed=seed) for seed in (1, 1, 2)]
+    runs = [simulate_channel(DECODER, p=0.05, errors=10, seed=seed) for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
     assert runs[0].errors == 10
     assert simulate_channel(DECODER, p=0.05, seconds=0).shots == 0
