@@ -73,7 +73,7 @@ def test_reads_as_the_clean_file(read, content):
         ("# nothing\n\n", "empty"),
         (b"1 0\n1 \xe9\n", "line 2: This is not Unicode"),
         (b"1 0\n1 \0\n", "line 2: this is binary"),
-        (gzip.compress(CLEAN.encode()), "compressed"),
+        (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),
         (MTX + "2 2 3\n1 1 1\n2 2 1\n", "line 4: .* line 2 declares 3. Is it cut short"),
         (MTX + "2 2 1\n1 1 1\n2 2 1\n", "line 4: .* declares 1"),
         (MTX + "2 2 2\n1 1 1\n2 2\n", "line 4: This is no whole entry"),
