@@ -49,5 +49,5 @@ from .search.find import find_code as find_code
 from .simulation.plot import plot_rates as plot_rates
 from .simulation.results import Result as Result
 from .simulation.results_file import read_results as read_results
-from .simulation.statistics import Rate as Rate
 from .simulation.sweep import simulate as simulate
+from .statistics import Rate as Rate

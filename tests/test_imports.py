@@ -10,7 +10,18 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    *("grouprings", "budget", "files", "figures", "parallel", "algebra", "distance", "classical", "quantum"),
+    *(
+        "grouprings",
+        "budget",
+        "files",
+        "figures",
+        "parallel",
+        "statistics",
+        "algebra",
+        "distance",
+        "classical",
+        "quantum",
+    ),
     *("search", "circuits", "decoding", "simulation", "formats", "cli"),
 ]
 

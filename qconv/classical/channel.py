@@ -54,11 +54,10 @@ class ErrorCounts:
     @property
     def interval(self) -> tuple[float, float]:
         """The exact (Clopper-Pearson) 95% interval of the rate of ``errors`` among ``shots``."""
-        from scipy.special import betaincinv
+        from ..statistics import binomial_rate
 
-        good = self.shots - self.errors
-        low = betaincinv(self.errors, good + 1, 0.025) if self.errors else 0
-        return float(low), float(betaincinv(self.errors + 1, good, 0.975) if good else 1)
+        rate = binomial_rate(self.errors, self.shots)
+        return rate.low, rate.high
 
 
 def symmetric_channel(word: Symbols, field: Field, p: float, rng: np.random.Generator) -> Symbols:

@@ -129,8 +129,7 @@ def make_trellis(checks: sparse.csr_array, odds: NDArray[np.float64], summed: in
     if width > MAX_WIDTH or (columns - summed) << width > MAX_DECISIONS:
         raise ValueError(
             f"The trellis is {width} bits wide (2^{width} states) and {columns:,} faults long; "
-            "the limits are "
-            f"{MAX_WIDTH} bits and 2^32 states in all. Use the decoder qconv."
+            f"the limits are {MAX_WIDTH} bits and 2^32 states in all. Use the decoder qconv."
         )
     flips = np.zeros(columns, dtype=np.int64)
     for check, (first, bits) in rows.items():

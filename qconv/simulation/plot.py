@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..decoding.registry import spelled
 from ..figures import new_figure, save_figure
+from ..statistics import Rate, rate_per_piece
 from .results import Result, pooled, require_unit
-from .statistics import Rate, rate_per_piece
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ import sinter
 
 from ..algebra.gf2 import Bits, Indices
 from ..decoding.interface import Decoded
-from .statistics import Rate, binomial_rate, clustered_rate, rate_per_piece
+from ..statistics import Rate, binomial_rate, clustered_rate, rate_per_piece
 
 UNITS = ("block", "frame", "round", "logical-qubit")
 

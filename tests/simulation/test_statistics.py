@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from qconv import Result, plot_rates
-from qconv.simulation.statistics import binomial_rate, clustered_rate
+from qconv.statistics import binomial_rate, clustered_rate
 
 
 @pytest.mark.parametrize(("hits", "trials"), [(0, 10), (1, 1), (3, 1000), (500, 1000)])
